@@ -1,0 +1,139 @@
+//! What passes between the coordinator and a worker's threads.
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use crate::{IndexSet, Problem, Statistics};
+
+/// A feasible subset and its objective.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Incumbent {
+    /// The chosen variables, ascending.
+    pub subset: Vec<usize>,
+    /// The objective, from [`Problem::incumbent`].
+    pub value: f64,
+}
+
+/// A node (l, c) of the search tree: the subsets that hold `chosen` and avoid `excluded`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Subproblem {
+    /// The variables with l = 1.
+    pub chosen: IndexSet,
+    /// The variables with c = 0.
+    pub excluded: IndexSet,
+    /// No feasible subset in the node has a greater objective. Finite.
+    pub bound: f64,
+    /// The node's share of the tree: 1 at the root, halved at each branching.
+    pub share: f64,
+    /// The warm start, in the worker's own encoding. It only steers: any bytes are safe.
+    pub hint: Box<[u8]>,
+}
+
+impl Subproblem {
+    /// The whole problem, with its forced variables.
+    pub fn root(problem: &Problem) -> Self {
+        Self {
+            chosen: IndexSet::new(problem.n(), problem.forced_in().iter().copied()),
+            excluded: IndexSet::new(problem.n(), problem.forced_out().iter().copied()),
+            bound: problem.initial_bound(),
+            share: 1.0,
+            hint: Box::default(),
+        }
+    }
+
+    /// No hint is longer than this in a problem of `n` variables.
+    pub fn hint_limit(n: usize) -> usize {
+        64 + 8 * n
+    }
+
+    /// Whether the node holds an ascending subset.
+    pub fn covers(&self, subset: &[usize]) -> bool {
+        subset.iter().all(|&i| !self.excluded.contains(i))
+            && self.chosen.iter().all(|i| subset.binary_search(&i).is_ok())
+    }
+}
+
+/// A sum of observations and their number.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Tally {
+    /// The sum: finite, and not negative.
+    pub sum: f64,
+    /// The number: finite, and not negative.
+    pub count: f64,
+}
+
+/// What workers have learned about branching. Only they know what the keys mean; the
+/// coordinator adds tallies up. It only steers: any content is safe.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Learning(pub BTreeMap<u32, Tally>);
+
+impl Learning {
+    /// Keys are below this in a problem of `n` variables.
+    pub fn key_limit(n: usize) -> usize {
+        4 * n + 1024
+    }
+
+    /// Adds `other` key by key.
+    pub fn add(&mut self, other: &Self) {
+        for (&key, tally) in &other.0 {
+            let total = self.0.entry(key).or_default();
+            total.sum = (total.sum + tally.sum).min(f64::MAX);
+            total.count = (total.count + tally.count).min(f64::MAX);
+        }
+    }
+}
+
+/// When a job ends though nodes are still open: at the first limit met, after one node at least.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Budget {
+    /// Relaxations to solve at most.
+    pub nodes: u64,
+    /// Time after which no further node is begun.
+    pub time: Duration,
+}
+
+/// Work for one thread.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Job {
+    /// The subtrees to search, depth-first and in this order.
+    pub subproblems: Vec<Subproblem>,
+    /// The best subset known. With none, or at the root, the thread runs the heuristics.
+    pub incumbent: Option<Incumbent>,
+    /// When to report.
+    pub budget: Budget,
+    /// All that has been learned so far; `None` leaves the thread with what it knows.
+    pub learning: Option<Learning>,
+}
+
+/// The result of a job. A feasible subset in the job's subproblems is in one of `open`, or has
+/// an objective of at most the greater of `discarded_bound` and the best subset's value.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Report {
+    /// The nodes still open, those never begun included. Each lies inside one of the job's
+    /// subproblems and has no greater a bound.
+    pub open: Vec<Subproblem>,
+    /// The best subset that the thread found, where it beats the job's incumbent.
+    pub improved: Option<Incumbent>,
+    /// The greatest bound of anything pruned or fixed away; −∞ for nothing.
+    pub discarded_bound: f64,
+    /// The counters of this job alone.
+    pub statistics: Statistics,
+    /// What this job alone has taught.
+    pub learning: Learning,
+}
+
+/// A working thread's line to the rest of the search. Called often, so it must be cheap.
+pub trait Link: Sync {
+    /// The value of the best subset that anyone has found and checked; −∞ for none.
+    fn incumbent_value(&self) -> f64;
+    /// Announces a better subset at once, ahead of the report.
+    fn found(&self, incumbent: &Incumbent);
+    /// Whether to report now, even in the middle of a node.
+    fn should_stop(&self) -> bool;
+}
+
+/// Does jobs on the calling thread.
+pub trait JobRunner: Send {
+    /// Searches until the subtrees are closed, the budget is spent or the link says to stop.
+    fn run(&mut self, job: Job, link: &dyn Link) -> Report;
+}

@@ -1,0 +1,84 @@
+//! The state of a search, while it runs and when it has ended.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use crate::{Incumbent, Statistics};
+
+/// Whether a search has ended, and why.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Status {
+    /// The search goes on.
+    Running,
+    /// No subset beats the one found by more than 1e-6.
+    Optimal,
+    /// It is proved that no subset of rank t or more meets the constraints.
+    Infeasible,
+    /// The gap asked for was reached.
+    GapLimit,
+    /// The time ran out.
+    TimeLimit,
+    /// The nodes ran out.
+    NodeLimit,
+    /// The search was cancelled.
+    Interrupted,
+}
+
+impl Status {
+    /// The name used in JSON.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Running => "running",
+            Self::Optimal => "optimal",
+            Self::Infeasible => "infeasible",
+            Self::GapLimit => "gap_limit",
+            Self::TimeLimit => "time_limit",
+            Self::NodeLimit => "node_limit",
+            Self::Interrupted => "interrupted",
+        }
+    }
+}
+
+/// A search at one moment: its progress while [`Status::Running`], and then its result.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Outcome {
+    /// Whether it has ended, and why.
+    pub status: Status,
+    /// The best subset known.
+    pub incumbent: Option<Incumbent>,
+    /// Never below the optimum; `None` where the problem is infeasible.
+    pub bound: Option<f64>,
+    /// Nodes in the pool or leased.
+    pub open_nodes: u64,
+    /// The share of the tree that is closed, from 0 to 1.
+    pub explored: f64,
+    /// This run's wall time.
+    pub elapsed: Duration,
+    /// Counters, earlier runs of a resumed search included.
+    pub statistics: Statistics,
+}
+
+impl Outcome {
+    /// Bound less objective, where there are both.
+    pub fn gap(&self) -> Option<f64> {
+        Some((self.bound? - self.incumbent.as_ref()?.value).max(0.0))
+    }
+}
+
+/// A switch that ends a search from another thread. Clones share it.
+#[derive(Clone, Debug, Default)]
+pub struct Cancel(Arc<AtomicBool>);
+
+impl Cancel {
+    /// Asks the search to end, with the best subset so far and a valid bound.
+    pub fn cancel(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether [`Self::cancel`] was called.
+    pub fn is_cancelled(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+}

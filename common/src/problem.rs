@@ -1,0 +1,174 @@
+//! A checked instance of the problem.
+
+use std::sync::Arc;
+
+use crate::{Constraint, Covariance, Evaluation, Incumbent, ProblemError};
+
+/// Choose s variables whose covariance matrix has the greatest product of t largest eigenvalues.
+#[derive(Clone, Debug)]
+pub struct Problem {
+    covariance: Arc<Covariance>,
+    s: usize,
+    t: usize,
+    constraints: Vec<Constraint>,
+    forced_in: Vec<usize>,
+    forced_out: Vec<usize>,
+    names: Option<Vec<String>>,
+}
+
+impl Problem {
+    /// The problem with no constraints.
+    pub fn new(covariance: impl Into<Arc<Covariance>>, s: usize, t: usize) -> Result<Self, ProblemError> {
+        let covariance = covariance.into();
+        let (n, rank) = (covariance.n(), covariance.rank());
+        if s == 0 || s > n {
+            return Err(ProblemError::SizeOutOfRange { s, n });
+        }
+        if t == 0 || t > s {
+            return Err(ProblemError::CountOutOfRange { t, s });
+        }
+        if t > rank {
+            return Err(ProblemError::AboveRank { t, rank });
+        }
+        Ok(Self {
+            covariance,
+            s,
+            t,
+            constraints: Vec::new(),
+            forced_in: Vec::new(),
+            forced_out: Vec::new(),
+            names: None,
+        })
+    }
+
+    /// Names the variables.
+    pub fn with_names(mut self, names: Vec<String>) -> Result<Self, ProblemError> {
+        if names.len() != self.n() {
+            return Err(ProblemError::NameCount { found: names.len(), n: self.n() });
+        }
+        self.names = Some(names);
+        Ok(self)
+    }
+
+    /// Adds constraints.
+    pub fn with_constraints(mut self, constraints: Vec<Constraint>) -> Result<Self, ProblemError> {
+        for constraint in constraints {
+            let (row, found, n) = (self.constraints.len() + 1, constraint.coefficients.len(), self.n());
+            if found != n {
+                return Err(ProblemError::ConstraintWidth { row, found, n });
+            }
+            if !constraint.coefficients.iter().chain([&constraint.limit]).all(|a| a.is_finite()) {
+                return Err(ProblemError::ConstraintNotFinite { row });
+            }
+            self.constraints.push(constraint);
+        }
+        Ok(self)
+    }
+
+    /// Adds variables that must, and must not, be chosen. Too many of either make the problem
+    /// infeasible, which is a result and no error.
+    pub fn with_forced(mut self, forced_in: &[usize], forced_out: &[usize]) -> Result<Self, ProblemError> {
+        self.check_range(forced_in)?;
+        self.check_range(forced_out)?;
+        for (list, more) in [(&mut self.forced_in, forced_in), (&mut self.forced_out, forced_out)] {
+            list.extend(more);
+            list.sort_unstable();
+            list.dedup();
+        }
+        match self.forced_in.iter().find(|i| self.forced_out.binary_search(i).is_ok()) {
+            Some(&i) => Err(ProblemError::ForcedBothWays { variable: self.label(i) }),
+            None => Ok(self),
+        }
+    }
+
+    /// The matrix C.
+    pub fn covariance(&self) -> &Arc<Covariance> {
+        &self.covariance
+    }
+
+    /// The number of variables.
+    pub fn n(&self) -> usize {
+        self.covariance.n()
+    }
+
+    /// How many variables to choose.
+    pub fn s(&self) -> usize {
+        self.s
+    }
+
+    /// How many leading eigenvalues count.
+    pub fn t(&self) -> usize {
+        self.t
+    }
+
+    /// The side constraints.
+    pub fn constraints(&self) -> &[Constraint] {
+        &self.constraints
+    }
+
+    /// The variables that must be chosen, ascending.
+    pub fn forced_in(&self) -> &[usize] {
+        &self.forced_in
+    }
+
+    /// The variables that must not be chosen, ascending.
+    pub fn forced_out(&self) -> &[usize] {
+        &self.forced_out
+    }
+
+    /// The variables' names, where they have any.
+    pub fn names(&self) -> Option<&[String]> {
+        self.names.as_deref()
+    }
+
+    /// A finite bound that needs no relaxation: the spectral bound, or a cheaper one for large n.
+    pub fn initial_bound(&self) -> f64 {
+        self.covariance.initial_bound(self.s, self.t)
+    }
+
+    /// Whether an ascending subset has size s, and meets the constraints and the forced choices.
+    pub fn admits(&self, subset: &[usize]) -> bool {
+        let holds = |i: &usize| subset.binary_search(i).is_ok();
+        subset.len() == self.s
+            && self.forced_in.iter().all(holds)
+            && !self.forced_out.iter().any(holds)
+            && self.constraints.iter().all(|constraint| constraint.holds(subset))
+    }
+
+    /// The objective and eigenvalues of any distinct variables, feasible or not.
+    pub fn evaluate(&self, subset: &[usize]) -> Result<Evaluation, ProblemError> {
+        Ok(Evaluation::new(&self.covariance, &self.sorted(subset)?, self.t))
+    }
+
+    /// The subset with its objective, where it is feasible and of rank t or more. Any list is
+    /// safe to pass.
+    pub fn incumbent(&self, subset: &[usize]) -> Option<Incumbent> {
+        let subset = self.sorted(subset).ok().filter(|subset| self.admits(subset))?;
+        let value = Evaluation::new(&self.covariance, &subset, self.t).objective?;
+        Some(Incumbent { subset, value })
+    }
+
+    fn sorted(&self, subset: &[usize]) -> Result<Vec<usize>, ProblemError> {
+        self.check_range(subset)?;
+        let mut subset = subset.to_vec();
+        subset.sort_unstable();
+        match subset.windows(2).find(|pair| pair[0] == pair[1]) {
+            Some(pair) => Err(ProblemError::RepeatedVariable { variable: self.label(pair[0]) }),
+            None => Ok(subset),
+        }
+    }
+
+    fn check_range(&self, variables: &[usize]) -> Result<(), ProblemError> {
+        match variables.iter().find(|&&i| i >= self.n()) {
+            Some(i) => Err(ProblemError::NoSuchVariable { variable: i.saturating_add(1), n: self.n() }),
+            None => Ok(()),
+        }
+    }
+
+    fn label(&self, i: usize) -> String {
+        match &self.names {
+            Some(names) => format!("{} ({:?})", i + 1, names[i]),
+            None => (i + 1).to_string(),
+        }
+    }
+}

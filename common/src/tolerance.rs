@@ -1,0 +1,23 @@
+//! Every tolerance that decides an answer, with its reason.
+
+/// A gap of at most this is called optimal. Absolute, as the objective is a logarithm.
+pub const OPTIMAL_GAP: f64 = 1e-6;
+
+/// Pruning and fixing discard subsets at most this far above the incumbent: half of
+/// [`OPTIMAL_GAP`], so that a finished search is optimal with room to spare.
+pub const PRUNING: f64 = 5e-7;
+
+/// On a matrix scaled to a unit diagonal, eigenvalues up to this share of the greatest are
+/// rounding noise, and do not count towards the rank.
+pub const RANK: f64 = 1e-13;
+
+/// A constraint may be missed by this share of the greatest magnitude in its row, so that
+/// 0.1 + 0.2 ≤ 0.3 holds.
+pub const CONSTRAINT: f64 = 1e-9;
+
+/// Asymmetry and indefiniteness up to this, on a unit diagonal, come from floating-point
+/// arithmetic and need no repair.
+pub const ROUNDING: f64 = 1e-9;
+
+/// With exact relaxations, a weight this close to 0 or 1 is an integer, as in the paper.
+pub const INTEGRALITY: f64 = 1e-5;

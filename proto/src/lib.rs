@@ -1,0 +1,1 @@
+//! Internal to gmesp: the gRPC protocol between a coordinator and its workers.

@@ -1,0 +1,1 @@
+//! An exact solver for the generalized maximum-entropy sampling problem.

@@ -1,0 +1,3 @@
+//! The `gmesp` program.
+
+fn main() {}

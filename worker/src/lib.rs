@@ -1,0 +1,5 @@
+//! Internal to gmesp: bounds, heuristics and subtree search, and their gRPC client.
+
+mod engine;
+
+pub use engine::{Dual, Engine, RootBound, Searcher};
