@@ -1,3 +1,7 @@
 //! The `gmesp` program.
 
-fn main() {}
+mod cli;
+
+fn main() -> std::process::ExitCode {
+    cli::main()
+}

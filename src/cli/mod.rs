@@ -1,0 +1,74 @@
+//! The command line: one file a command, and the pieces that they share.
+#![allow(dead_code, reason = "the commands that use the shared pieces are still to come")]
+
+mod completions;
+mod context;
+mod failure;
+mod history;
+mod logging;
+mod manual;
+mod output;
+mod plot;
+mod progress;
+mod reporter;
+mod result;
+mod search;
+mod table;
+mod text;
+
+use std::process::ExitCode;
+use std::time::Instant;
+
+use clap::{Parser, Subcommand};
+
+pub use context::Context;
+pub use failure::Failure;
+
+/// Chooses the s variables whose covariance matrix has the greatest product of t leading
+/// eigenvalues, and proves that no choice is better.
+#[derive(Parser)]
+#[command(name = "gmesp", version, max_term_width = 100)]
+#[command(after_help = "Example:\n  gmesp solve examples/network.csv -s 8 -t 4")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Print one JSON value, and nothing else, to standard output
+    #[arg(long, global = true, help_heading = "Printing", display_order = 900)]
+    json: bool,
+    #[command(flatten)]
+    logging: logging::LogArgs,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Completions(completions::Args),
+    Manual(manual::Args),
+}
+
+impl Command {
+    /// Whether the command watches [`Context::cancel`]. A signal ends the others at once.
+    fn winds_down(&self) -> bool {
+        !matches!(self, Self::Completions(_) | Self::Manual(_))
+    }
+
+    fn run(self, context: &Context) -> Result<ExitCode, Failure> {
+        if self.winds_down() {
+            context.catch_signals()?;
+        }
+        match self {
+            Self::Completions(args) => completions::run(args, context),
+            Self::Manual(args) => manual::run(args, context),
+        }
+    }
+}
+
+/// Runs the command that the process's arguments name.
+pub fn main() -> ExitCode {
+    let started = Instant::now();
+    let cli = Cli::parse();
+    logging::start(&cli.logging);
+    cli.command.run(&Context::new(cli.json, started, cli.logging)).unwrap_or_else(|failure| {
+        tracing::error!("{failure}");
+        failure.exit_code()
+    })
+}

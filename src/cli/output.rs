@@ -1,0 +1,117 @@
+//! Results, on standard output and in files.
+
+use std::fs::{self, Permissions};
+use std::io::{self, ErrorKind, Write};
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
+
+use serde_json::Value;
+use tempfile::NamedTempFile;
+
+use super::{Failure, text};
+
+/// Writes to standard output. A reader that has gone away is no failure.
+pub fn print(text: &str) -> Result<(), Failure> {
+    let mut out = io::stdout().lock();
+    match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(Failure::other(format!("cannot write to standard output: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Writes one JSON value to standard output.
+pub fn print_json(value: &Value) -> Result<(), Failure> {
+    print(&json_line(value))
+}
+
+/// The value on one line. JSON allows some control characters bare, but a terminal would obey them.
+pub fn json_line(value: &Value) -> String {
+    let mut line = String::new();
+    for character in value.to_string().chars() {
+        if text::is_control(character) {
+            line += &format!("\\u{:04x}", character as u32);
+        } else {
+            line.push(character);
+        }
+    }
+    line + "\n"
+}
+
+/// Whether a file's name ends in `.extension`, in either case.
+pub fn has_extension(path: &Path, extension: &str) -> bool {
+    path.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension))
+}
+
+/// Refuses a file that could not be written, before any time is spent on its content.
+pub fn check_writable(path: &Path) -> Result<(), Failure> {
+    let checked = match () {
+        () if path.is_dir() || path.as_os_str().as_encoded_bytes().ends_with(b"/") => {
+            Err(ErrorKind::IsADirectory.into())
+        }
+        () if is_stream(path) => Ok(()),
+        () => draft(path).map(drop),
+    };
+    checked.map_err(|error| Failure::input(cannot_write(path, &error)))
+}
+
+/// Replaces a file whole or not at all.
+pub fn write_whole(path: &Path, content: &[u8]) -> Result<(), Failure> {
+    let replace = || {
+        if is_stream(path) {
+            return fs::write(path, content);
+        }
+        let (mut file, target) = draft(path)?;
+        file.write_all(content)?;
+        file.as_file().sync_data()?;
+        file.persist(target).map(drop).map_err(|failed| failed.error)
+    };
+    replace().map_err(|error| Failure::other(cannot_write(path, &error)))
+}
+
+/// A pipe or a device is written to, never replaced.
+pub fn is_stream(path: &Path) -> bool {
+    fs::metadata(path).is_ok_and(|found| !found.is_file())
+}
+
+/// A new file beside the one that `path` leads to, and that one's own path.
+fn draft(path: &Path) -> io::Result<(NamedTempFile, PathBuf)> {
+    let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+    let permissions = fs::metadata(&target).map_or(Permissions::from_mode(0o666), |old| old.permissions());
+    let folder = target.parent().unwrap_or(&target);
+    Ok((tempfile::Builder::new().prefix(".gmesp").permissions(permissions).tempfile_in(folder)?, target))
+}
+
+fn cannot_write(path: &Path, error: &io::Error) -> String {
+    // The error's own text would name the draft, which the user never sees.
+    match error.kind() {
+        ErrorKind::NotFound => format!("cannot write {}: its folder does not exist", path.display()),
+        kind => format!("cannot write {}: {kind}", path.display()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn json_holds_no_bare_control_character_and_reads_back() {
+        let value = Value::from("a\x1b\x7f\u{9b}é");
+        assert_eq!(json_line(&value), "\"a\\u001b\\u007f\\u009bé\"\n");
+        assert_eq!(serde_json::from_str::<Value>(&json_line(&value)).unwrap(), value);
+    }
+
+    #[test]
+    fn a_link_stays_a_link_and_no_draft_is_left() {
+        let folder = tempfile::tempdir().unwrap();
+        let (file, link) = (folder.path().join("file"), folder.path().join("link"));
+        fs::write(&file, "old").unwrap();
+        std::os::unix::fs::symlink(&file, &link).unwrap();
+        check_writable(&link).unwrap();
+        write_whole(&link, b"new").unwrap();
+        assert!(link.is_symlink());
+        assert_eq!(fs::read(&file).unwrap(), b"new");
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 2);
+    }
+}

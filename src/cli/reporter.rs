@@ -1,0 +1,91 @@
+//! All that the user sees of one search: progress, files, the result and the exit status.
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use gmesp_common::{Outcome, Problem, Settings, Status, tolerance};
+use serde_json::Value;
+
+use super::history::History;
+use super::progress::Progress;
+use super::{Context, Failure, output, plot, result, table};
+
+#[derive(Clone, clap::Args)]
+#[command(next_help_heading = "Files")]
+pub struct ReportArgs {
+    /// Write the result here, and again with each better subset: CSV for a .csv file, else JSON
+    #[arg(long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Draw bound and incumbent against time, as .svg or .png
+    #[arg(long, value_name = "FILE", value_parser = plot::file)]
+    pub plot: Option<PathBuf>,
+}
+
+/// Give [`Self::observe`] to the search as its observer, and its result to [`Self::finish`].
+pub struct Reporter<'a> {
+    files: &'a ReportArgs,
+    context: &'a Context,
+    problem: &'a Problem,
+    settings: &'a Settings,
+    progress: Progress,
+    history: History,
+}
+
+impl<'a> Reporter<'a> {
+    /// Refuses files that could not be written.
+    pub fn new(
+        files: &'a ReportArgs,
+        context: &'a Context,
+        problem: &'a Problem,
+        settings: &'a Settings,
+    ) -> Result<Self, Failure> {
+        files.output.iter().chain(&files.plot).try_for_each(|path| output::check_writable(path))?;
+        let (progress, history) = (Progress::new(&context.logging), History::new(settings));
+        Ok(Self { files, context, problem, settings, progress, history })
+    }
+
+    /// Takes note of a moment of the search.
+    pub fn observe(&mut self, outcome: &Outcome) {
+        if outcome.status != Status::Running {
+            return;
+        }
+        let improved = self.history.record(outcome);
+        self.progress.show(outcome, improved);
+        // A pipe cannot be rewritten, so it gets only the final result.
+        if let Some(path) = self.files.output.as_ref().filter(|path| improved && !output::is_stream(path))
+            && let Err(failure) =
+                save(path, &result::to_json(outcome, self.problem.into(), Some(&self.history)))
+        {
+            tracing::warn!("{failure}");
+        }
+    }
+
+    /// Prints the result, even where a file cannot be written.
+    pub fn finish(self, outcome: &Outcome) -> Result<ExitCode, Failure> {
+        let Self { files, context, problem, settings, mut progress, mut history } = self;
+        progress.show(outcome, history.record(outcome));
+        drop(progress);
+        let claimed = outcome.gap().unwrap_or(0.0).max(settings.gap.min(tolerance::OPTIMAL_GAP));
+        result::warn_of_rounding(problem, outcome.incumbent.as_ref(), claimed);
+
+        let json = result::to_json(outcome, problem.into(), Some(&history));
+        let saved = files.output.as_ref().map_or(Ok(()), |path| save(path, &json));
+        let printed = if context.json {
+            output::print_json(&json)
+        } else {
+            output::print(&result::summary(outcome, problem, settings))
+        };
+        let title = format!("n = {}, s = {}, t = {}", problem.n(), problem.s(), problem.t());
+        let drawn = files.plot.as_ref().map_or(Ok(()), |path| history.figure(title).save(path));
+        saved.and(printed).and(drawn)?;
+        Ok(if outcome.status == Status::Interrupted { context.exit_code() } else { ExitCode::SUCCESS })
+    }
+}
+
+fn save(path: &Path, json: &Value) -> Result<(), Failure> {
+    if output::has_extension(path, "csv") {
+        table::write_csv(path, &result::to_rows(json))
+    } else {
+        output::write_whole(path, output::json_line(json).as_bytes())
+    }
+}

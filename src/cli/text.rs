@@ -1,0 +1,71 @@
+//! Text and numbers as people read them.
+
+/// Whether a character would steer a terminal, or reorder the text around it.
+pub fn is_control(character: char) -> bool {
+    character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// The text on one line, with its control characters spelled out.
+pub fn printable(text: &str) -> String {
+    let mut shown = String::with_capacity(text.len());
+    for character in text.chars() {
+        if is_control(character) {
+            shown.extend(character.escape_default());
+        } else {
+            shown.push(character);
+        }
+    }
+    shown
+}
+
+/// An objective or a bound, to the digits that a proof covers.
+pub fn value(value: Option<f64>) -> String {
+    value.map_or("-".into(), |value| format!("{value:.6}"))
+}
+
+/// A gap, which may be of any size.
+pub fn gap(gap: Option<f64>) -> String {
+    match gap {
+        None => "-".into(),
+        Some(0.0) => "0".into(),
+        Some(gap) if gap < 1e-3 => format!("{gap:.1e}"),
+        Some(gap) => format!("{gap:.4}"),
+    }
+}
+
+/// "1 node", "2 nodes".
+pub fn count(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// Variables by their numbers from 1, each with its name where there are names.
+pub fn variables(variables: &[usize], names: Option<&[String]>) -> String {
+    let label = |&i: &usize| match names {
+        Some(names) => format!("{} ({})", printable(&names[i]), i + 1),
+        None => (i + 1).to_string(),
+    };
+    if variables.is_empty() {
+        "none".into()
+    } else {
+        variables.iter().map(label).collect::<Vec<_>>().join(", ")
+    }
+}
+
+/// Labelled lines, with their values in one column.
+pub fn labelled(lines: &[(&str, String)]) -> String {
+    let width = lines.iter().map(|(label, _)| label.len()).max().unwrap_or(0);
+    lines.iter().map(|(label, value)| format!("{label:width$}  {value}\n")).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn control_characters_are_spelled_out_and_letters_kept() {
+        assert_eq!(
+            printable("Zürich \"Ost\"\x1b[2J\n\u{9b}\u{202e}"),
+            r#"Zürich "Ost"\u{1b}[2J\n\u{9b}\u{202e}"#
+        );
+    }
+}

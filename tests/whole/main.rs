@@ -1,0 +1,4 @@
+//! Whole runs of the built program. One binary, as each would take seconds to link.
+
+mod support;
+mod usage;
