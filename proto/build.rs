@@ -1,1 +1,3 @@
+//! Compiles the protocol.
+
 fn main() {}

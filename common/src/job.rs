@@ -1,6 +1,7 @@
 //! What passes between the coordinator and a worker's threads.
 
 use std::collections::BTreeMap;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Duration;
 
 use crate::{IndexSet, Problem, Statistics};
@@ -46,6 +47,14 @@ impl Subproblem {
         64 + 8 * n
     }
 
+    /// Whether a node that was read or received is fit for a problem of `n` variables.
+    pub fn is_valid(&self, n: usize) -> bool {
+        self.bound.is_finite()
+            && (0.0..=1.0).contains(&self.share)
+            && self.chosen.is_disjoint(&self.excluded)
+            && self.hint.len() <= Self::hint_limit(n)
+    }
+
     /// Whether the node holds an ascending subset.
     pub fn covers(&self, subset: &[usize]) -> bool {
         subset.iter().all(|&i| !self.excluded.contains(i))
@@ -60,6 +69,13 @@ pub struct Tally {
     pub sum: f64,
     /// The number: finite, and not negative.
     pub count: f64,
+}
+
+impl Tally {
+    /// Whether both numbers are finite and not negative.
+    pub fn is_valid(&self) -> bool {
+        [self.sum, self.count].iter().all(|number| (0.0..=f64::MAX).contains(number))
+    }
 }
 
 /// What workers have learned about branching. Only they know what the keys mean; the
@@ -136,4 +152,12 @@ pub trait Link: Sync {
 pub trait JobRunner: Send {
     /// Searches until the subtrees are closed, the budget is spent or the link says to stop.
     fn run(&mut self, job: Job, link: &dyn Link) -> Report;
+
+    /// The same, with a panic turned into its message. After one, the runner must not be used again.
+    fn try_run(&mut self, job: Job, link: &dyn Link) -> Result<Report, String> {
+        catch_unwind(AssertUnwindSafe(|| self.run(job, link))).map_err(|panic| {
+            let text = panic.downcast_ref::<String>().map(String::as_str);
+            text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("a panic").to_owned()
+        })
+    }
 }

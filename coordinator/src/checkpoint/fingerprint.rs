@@ -1,0 +1,95 @@
+//! Telling whether a checkpoint belongs to a problem.
+//!
+//! A matrix that was computed from samples, or repaired, may differ in its last bits on another
+//! processor or in another release, so it is sketched and not hashed. Stored checkpoints depend
+//! on every formula here: none may change.
+
+use gmesp_common::{Form, Problem, Sense};
+
+/// Sketches that differ by more than this, relative to the variances, are of different matrices.
+const SAME_NUMBERS: f64 = 1e-11;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Fingerprint {
+    pub s: u64,
+    pub t: u64,
+    /// The number of columns of a design; 0 for a covariance matrix.
+    pub columns: u64,
+    pub constraints: u64,
+    pub forced: u64,
+    /// For each variable, its variance and a weighted sum of its row, free of units.
+    pub rows: Vec<[f64; 2]>,
+}
+
+impl Fingerprint {
+    pub fn new(problem: &Problem) -> Self {
+        let (columns, rows) = sketch(problem.covariance().form());
+        let constraints = hash(problem.constraints().iter().flat_map(|constraint| {
+            let sense = match constraint.sense {
+                Sense::AtMost => 1,
+                Sense::AtLeast => 2,
+                Sense::Equal => 3,
+            };
+            // Adding zero turns −0 into 0.
+            let numbers =
+                constraint.coefficients.iter().chain([&constraint.limit]).map(|a| (a + 0.0).to_bits());
+            numbers.chain([sense])
+        }));
+        let forced_in = problem.forced_in().iter().map(|&i| 2 * i as u64 + 1);
+        let forced = hash(forced_in.chain(problem.forced_out().iter().map(|&i| 2 * i as u64 + 2)));
+        Self { s: problem.s() as u64, t: problem.t() as u64, columns, constraints, forced, rows }
+    }
+
+    /// How the problem of a checkpoint, `self`, differs from the one at hand.
+    pub fn difference(&self, here: &Self) -> Option<String> {
+        let n = |print: &Self| print.rows.len() as u64;
+        let sizes = [("n", n(self), n(here)), ("s", self.s, here.s), ("t", self.t, here.t)];
+        if let Some((name, saved, given)) = sizes.into_iter().find(|(_, saved, given)| saved != given) {
+            return Some(format!("it has {name} = {saved}, not {given}"));
+        }
+        let terms = if here.columns == 0 { n(here) } else { here.columns };
+        let close = |(a, b): (&[f64; 2], &[f64; 2])| {
+            (a[0] - b[0]).abs() <= SAME_NUMBERS * b[0].abs()
+                && (a[1] - b[1]).abs() <= SAME_NUMBERS * (terms as f64).sqrt()
+        };
+        if self.columns != here.columns || !self.rows.iter().zip(&here.rows).all(close) {
+            Some("its matrix is different".into())
+        } else if self.constraints != here.constraints {
+            Some("its constraints are different".into())
+        } else if self.forced != here.forced {
+            Some("its forced variables are different".into())
+        } else {
+            None
+        }
+    }
+}
+
+fn sketch(form: &Form) -> (u64, Vec<[f64; 2]>) {
+    let (Form::Matrix(numbers) | Form::Factor(numbers)) = form;
+    let design = matches!(form, Form::Factor(_));
+    let variance =
+        |i: usize| if design { numbers.row(i).iter().map(|a| a * a).sum() } else { numbers[(i, i)] };
+    let mut rows: Vec<[f64; 2]> = (0..numbers.nrows()).map(|i| [variance(i), 0.0]).collect();
+    let scales: Vec<f64> =
+        rows.iter().map(|row| if row[0] > 0.0 { 1.0 / row[0].sqrt() } else { 0.0 }).collect();
+    for j in 0..numbers.ncols() {
+        let column_scale = if design { 1.0 } else { scales[j] };
+        for (i, row) in rows.iter_mut().enumerate() {
+            let weight = 1.0 + (mix(((i as u64) << 32) + j as u64) >> 11) as f64 / (1u64 << 53) as f64;
+            row[1] += numbers[(i, j)] * scales[i] * column_scale * weight;
+        }
+    }
+    (if design { numbers.ncols() as u64 } else { 0 }, rows)
+}
+
+fn hash(words: impl Iterator<Item = u64>) -> u64 {
+    words.fold(0, |hash, word| mix(hash ^ word))
+}
+
+/// One step of SplitMix64.
+fn mix(state: u64) -> u64 {
+    let z = state.wrapping_add(0x9e37_79b9_7f4a_7c15);
+    let z = (z ^ (z >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    z ^ (z >> 31)
+}

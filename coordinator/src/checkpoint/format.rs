@@ -1,0 +1,211 @@
+//! The bytes of a checkpoint, as docs/checkpoints.md describes them.
+
+use std::io::{self, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
+use std::sync::Arc;
+
+use gmesp_common::{Incumbent, IndexSet, Learning, Statistics, Subproblem, Tally};
+
+use super::fingerprint::Fingerprint;
+use crate::CheckpointFault::{self, Damaged};
+use crate::search::{Ledger, Snapshot};
+
+const MAGIC: &[u8; 8] = b"GMESPCKP";
+const VERSION: u32 = 1;
+const HEADER_BYTES: u64 = 12;
+const CHECKSUM_BYTES: u64 = 4;
+const BUFFER_BYTES: usize = 1 << 18;
+
+/// Passes bytes on, and sums them.
+struct Summed<W>(W, crc32fast::Hasher);
+
+impl<W: Write> Write for Summed<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let written = self.0.write(bytes)?;
+        self.1.update(&bytes[..written]);
+        Ok(written)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
+}
+
+pub(super) fn write(file: impl Write, print: &Fingerprint, snapshot: &Snapshot) -> io::Result<()> {
+    let out = &mut BufWriter::with_capacity(BUFFER_BYTES, Summed(file, crc32fast::Hasher::new()));
+    out.write_all(MAGIC)?;
+    out.write_all(&VERSION.to_le_bytes())?;
+    put(out, [print.rows.len() as u64, print.s, print.t, print.columns, print.constraints, print.forced])?;
+    put(out, print.rows.iter().flatten().map(|number| number.to_bits()))?;
+
+    let Ledger { incumbent, discarded_bound, statistics: counters, learning } = &snapshot.ledger;
+    let subset = incumbent.as_ref().map_or(&[][..], |incumbent| &incumbent.subset);
+    put(out, [discarded_bound.to_bits(), snapshot.ledger.value().to_bits(), subset.len() as u64])?;
+    put(out, subset.iter().map(|&i| i as u64))?;
+    put(out, [counters.nodes, counters.evaluations, counters.pruned, counters.integer_pruned])?;
+    put(out, [counters.integer_optima, counters.fixed_to_zero, counters.fixed_to_one])?;
+    let root_bound = counters.root_bound.unwrap_or(f64::INFINITY);
+    put(out, [counters.excess_sum, counters.excess_squares, root_bound].map(f64::to_bits))?;
+    put(out, [learning.0.len() as u64])?;
+    for (&key, tally) in &learning.0 {
+        put(out, [key.into(), tally.sum.to_bits(), tally.count.to_bits()])?;
+    }
+
+    put(out, [snapshot.open.len() as u64])?;
+    for node in &snapshot.open {
+        put(out, [node.bound.to_bits(), node.share.to_bits(), node.hint.len() as u64])?;
+        [node.chosen.as_bytes(), node.excluded.as_bytes(), &node.hint]
+            .iter()
+            .try_for_each(|part| out.write_all(part))?;
+    }
+    out.flush()?;
+    let Summed(file, sum) = out.get_mut();
+    file.write_all(&sum.clone().finalize().to_le_bytes())
+}
+
+fn put(out: &mut impl Write, words: impl IntoIterator<Item = u64>) -> io::Result<()> {
+    words.into_iter().try_for_each(|word| out.write_all(&word.to_le_bytes()))
+}
+
+/// Reads a checkpoint of the problem with the fingerprint `here`. Tells too whether the two
+/// fingerprints agree to the last bit.
+pub(super) fn read(
+    mut file: impl Read + Seek,
+    here: &Fingerprint,
+) -> Result<(Snapshot, bool), CheckpointFault> {
+    let length = file.seek(SeekFrom::End(0))?;
+    file.rewind()?;
+    let mut input = Input(BufReader::with_capacity(BUFFER_BYTES, file));
+    if length < HEADER_BYTES + CHECKSUM_BYTES || input.array()? != *MAGIC {
+        return Err(CheckpointFault::Foreign);
+    }
+    match u32::from_le_bytes(input.array()?) {
+        VERSION => {}
+        0 => return Err(CheckpointFault::Foreign),
+        newer => return Err(CheckpointFault::Newer(newer)),
+    }
+    // The sum comes first, so that damage is never mistaken for another problem.
+    input.0.rewind()?;
+    let mut summed = Summed(io::sink(), crc32fast::Hasher::new());
+    io::copy(&mut input.0.by_ref().take(length - CHECKSUM_BYTES), &mut summed)?;
+    if summed.1.finalize() != u32::from_le_bytes(input.array()?) {
+        return Err(Damaged("its checksum is wrong"));
+    }
+
+    input.0.seek(SeekFrom::Start(HEADER_BYTES))?;
+    let mut input = Input(input.0.take(length - HEADER_BYTES - CHECKSUM_BYTES));
+    let print = input.fingerprint()?;
+    if let Some(difference) = print.difference(here) {
+        return Err(CheckpointFault::OtherProblem(difference));
+    }
+    let n = here.rows.len();
+    let ledger = input.ledger(n)?;
+    let open = input.list(|input| input.subproblem(n).map(Arc::new))?;
+    if input.0.limit() > 0 {
+        return Err(Damaged("it goes on after its last node"));
+    }
+    Ok((Snapshot { ledger, open }, print == *here))
+}
+
+impl From<io::Error> for CheckpointFault {
+    fn from(error: io::Error) -> Self {
+        match error.kind() {
+            io::ErrorKind::UnexpectedEof => Damaged("it ends too soon"),
+            _ => Self::Unreadable(error),
+        }
+    }
+}
+
+struct Input<R>(R);
+
+impl<R: Read> Input<R> {
+    fn array<const N: usize>(&mut self) -> io::Result<[u8; N]> {
+        let mut bytes = [0; N];
+        self.0.read_exact(&mut bytes).map(|()| bytes)
+    }
+
+    fn bytes(&mut self, length: usize) -> io::Result<Vec<u8>> {
+        let mut bytes = vec![0; length];
+        self.0.read_exact(&mut bytes).map(|()| bytes)
+    }
+
+    fn word(&mut self) -> io::Result<u64> {
+        self.array().map(u64::from_le_bytes)
+    }
+
+    fn number(&mut self) -> io::Result<f64> {
+        self.word().map(f64::from_bits)
+    }
+
+    fn below(&mut self, limit: usize) -> Result<usize, CheckpointFault> {
+        let word = self.word()?;
+        if word < limit as u64 {
+            Ok(word as usize)
+        } else {
+            Err(Damaged("an index or a length is out of range"))
+        }
+    }
+
+    /// A count and as many items. Memory is taken only as they are read.
+    fn list<T>(
+        &mut self,
+        mut item: impl FnMut(&mut Self) -> Result<T, CheckpointFault>,
+    ) -> Result<Vec<T>, CheckpointFault> {
+        (0..self.word()?).map(|_| item(self)).collect()
+    }
+
+    fn fingerprint(&mut self) -> io::Result<Fingerprint> {
+        let n = self.word()?;
+        Ok(Fingerprint {
+            s: self.word()?,
+            t: self.word()?,
+            columns: self.word()?,
+            constraints: self.word()?,
+            forced: self.word()?,
+            rows: (0..n).map(|_| Ok([self.number()?, self.number()?])).collect::<io::Result<_>>()?,
+        })
+    }
+
+    fn ledger(&mut self, n: usize) -> Result<Ledger, CheckpointFault> {
+        let (discarded_bound, value) = (self.number()?, self.number()?);
+        let subset = self.list(|input| input.below(n))?;
+        let statistics = Statistics {
+            nodes: self.word()?,
+            evaluations: self.word()?,
+            pruned: self.word()?,
+            integer_pruned: self.word()?,
+            integer_optima: self.word()?,
+            fixed_to_zero: self.word()?,
+            fixed_to_one: self.word()?,
+            excess_sum: self.number()?,
+            excess_squares: self.number()?,
+            root_bound: Some(self.number()?).filter(|bound| bound.is_finite()),
+        };
+        let tallies = self.list(|input| {
+            let key = input.below(Learning::key_limit(n))? as u32;
+            Ok((key, Tally { sum: input.number()?, count: input.number()? }))
+        })?;
+        let sound = discarded_bound < f64::INFINITY
+            && value.is_finite() != subset.is_empty()
+            && tallies.iter().all(|(_, tally)| tally.is_valid());
+        if !sound {
+            return Err(Damaged("a number is out of range"));
+        }
+        let incumbent = (!subset.is_empty()).then_some(Incumbent { subset, value });
+        Ok(Ledger {
+            incumbent,
+            discarded_bound,
+            statistics,
+            learning: Learning(tallies.into_iter().collect()),
+        })
+    }
+
+    fn subproblem(&mut self, n: usize) -> Result<Subproblem, CheckpointFault> {
+        const UNSOUND: CheckpointFault = Damaged("a node is not one of this problem");
+        let (bound, share) = (self.number()?, self.number()?);
+        let hint_length = self.below(Subproblem::hint_limit(n) + 1)?;
+        let mut set = || IndexSet::from_bytes(n, &self.bytes(n.div_ceil(8))?).ok_or(UNSOUND);
+        let (chosen, excluded) = (set()?, set()?);
+        let node = Subproblem { chosen, excluded, bound, share, hint: self.bytes(hint_length)?.into() };
+        if node.is_valid(n) { Ok(node) } else { Err(UNSOUND) }
+    }
+}

@@ -1,0 +1,107 @@
+//! Giving work to idle threads.
+
+use std::time::Duration;
+
+use gmesp_common::{Budget, Job, Learning, Subproblem, tolerance};
+
+use super::pacing::{Length, Pace};
+use super::roster::{Lease, Seat};
+use super::{Order, Search};
+
+/// The share of a time or node limit after which the search gives up on a proof and lowers the
+/// bound instead. The bound falls with the logarithm of the effort, so the rest is enough.
+const TIGHTEN_AFTER: f64 = 0.8;
+
+/// A gap above this share of the root's is reached sooner best-first than depth-first.
+const LOOSE_GAP: f64 = 0.05;
+
+impl Search {
+    pub(super) fn lease_to_idle_threads(&mut self, now: Duration) {
+        while !self.pool.is_empty() && self.unreserved_nodes() > 0 {
+            let Some(mut seat) = self.roster.idle.pop() else { return };
+            let length = self.job_length(now);
+            let budget = self.budget(length, now);
+            let batch = self.pacing.batch(length, self.pool.len(), self.roster.threads);
+            let nodes: Vec<_> = std::iter::from_fn(|| self.pool.pop()).take(batch).collect();
+            let job = Box::new(Job {
+                subproblems: nodes.iter().map(|node| Subproblem::clone(&node.subproblem)).collect(),
+                incumbent: self.ledger.incumbent.clone(),
+                budget,
+                learning: self.lesson(&mut seat),
+            });
+            let bound = nodes.iter().map(|node| node.subproblem.bound).fold(f64::NEG_INFINITY, f64::max);
+            let id = self.roster.begin_lease(Lease { seat, nodes, bound, budget, length });
+            self.orders.push((seat.worker, Order::Lease { thread: seat.thread, id, job }));
+        }
+        while self.pool.is_empty()
+            && let Some((worker, job)) = self.roster.job_to_share()
+        {
+            self.orders.push((worker, Order::Recall(job)));
+        }
+    }
+
+    /// The length of the job for a thread that has just been taken off the idle list.
+    fn job_length(&self, now: Duration) -> Length {
+        let solo = self.pacing.pace == Pace::Solo;
+        let at_root = self.ledger.statistics.nodes == 0;
+        // The root's bound tells whether a gap is loose.
+        let root_alone = !solo || self.settings.gap > tolerance::OPTIMAL_GAP;
+        if (at_root && root_alone) || self.pool.len() <= self.roster.idle.len() {
+            Length::Split
+        } else if self.should_tighten(now) {
+            Length::Tighten
+        } else if !solo && self.pool.len() < self.roster.threads {
+            Length::Short
+        } else {
+            Length::Long
+        }
+    }
+
+    fn should_tighten(&self, now: Duration) -> bool {
+        if self.pool.is_depth_first() {
+            return false;
+        }
+        let root_gap = self.ledger.statistics.root_bound.map(|bound| bound - self.ledger.value());
+        let loose = root_gap.is_some_and(|gap| gap > 0.0 && self.settings.gap > LOOSE_GAP * gap);
+        let rest = self.until_tightening(now);
+        self.ledger.incumbent.is_some() && (loose || rest.nodes == 0 || rest.time.is_zero())
+    }
+
+    fn until_tightening(&self, now: Duration) -> Budget {
+        let nodes = self.settings.node_limit.map_or(u64::MAX, |limit| (limit as f64 * TIGHTEN_AFTER) as u64);
+        let time = self.settings.time_limit.map_or(Duration::MAX, |limit| limit.mul_f64(TIGHTEN_AFTER));
+        Budget { nodes: nodes.saturating_sub(self.nodes_of_this_run()), time: time.saturating_sub(now) }
+    }
+
+    fn budget(&self, length: Length, now: Duration) -> Budget {
+        const SHORTEST_CUT: Duration = Duration::from_millis(50);
+        let Budget { mut nodes, mut time } = self.pacing.budget(length, self.roster.threads);
+        let rest = self.until_tightening(now);
+        if rest.nodes > 0 && !rest.time.is_zero() {
+            nodes = nodes.min(rest.nodes);
+            time = time.min(rest.time);
+        }
+        if self.settings.checkpoint.is_some() {
+            // Only what has been reported can be saved.
+            time = time.min(self.settings.checkpoint_every.max(SHORTEST_CUT));
+        }
+        Budget { nodes: nodes.min(self.unreserved_nodes().div_ceil(self.roster.threads as u64)), time }
+    }
+
+    /// How many more nodes may be promised to threads within the node limit.
+    fn unreserved_nodes(&self) -> u64 {
+        let promised = self.nodes_of_this_run().saturating_add(self.roster.reserved_nodes);
+        self.settings.node_limit.map_or(u64::MAX, |limit| limit.saturating_sub(promised))
+    }
+
+    /// The totals, each time the search has grown by a quarter: averages move little in between.
+    fn lesson(&self, seat: &mut Seat) -> Option<Learning> {
+        let nodes = self.ledger.statistics.nodes;
+        let knows_all = self.pacing.pace == Pace::Solo && self.nodes_of_this_run() > 0;
+        if knows_all || nodes - seat.taught_at <= seat.taught_at / 4 {
+            return None;
+        }
+        seat.taught_at = nodes;
+        Some(self.ledger.learning.clone())
+    }
+}

@@ -1,0 +1,73 @@
+//! What is known of the closed part of the tree.
+
+use std::sync::Arc;
+
+use gmesp_common::{Incumbent, Learning, Problem, Statistics, Subproblem};
+
+/// What is known of the closed part of the tree.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Ledger {
+    /// The best subset, checked.
+    pub incumbent: Option<Incumbent>,
+    /// No subset outside the open nodes beats both this and the incumbent.
+    pub discarded_bound: f64,
+    /// The sum of all accepted reports' counters.
+    pub statistics: Statistics,
+    /// The sum of all that they taught.
+    pub learning: Learning,
+}
+
+impl Ledger {
+    /// The incumbent's value; −∞ for none.
+    pub fn value(&self) -> f64 {
+        self.incumbent.as_ref().map_or(f64::NEG_INFINITY, |incumbent| incumbent.value)
+    }
+
+    pub(crate) fn discard(&mut self, bound: f64) {
+        self.discarded_bound = self.discarded_bound.max(bound);
+    }
+
+    /// Checks a subset and keeps it if it is the best. Tells whether it was.
+    pub(crate) fn offer(&mut self, problem: &Problem, claim: &Incumbent) -> Result<bool, &'static str> {
+        if claim.value <= self.value() {
+            return Ok(false);
+        }
+        let checked = problem.incumbent(&claim.subset).ok_or("a subset that is not feasible")?;
+        if claim.value != checked.value {
+            // Another processor may round differently, but only so far.
+            let rounding = problem.evaluate(&checked.subset).map_or(0.0, |evaluation| evaluation.rounding);
+            if claim.value.is_nan() || (claim.value - checked.value).abs() > 1e-7 + 1e3 * rounding {
+                return Err("a subset with a wrong objective");
+            }
+            // Its finder has pruned with the value that it claims.
+            self.discard(claim.value);
+        }
+        let better = checked.value > self.value();
+        if better {
+            self.incumbent = Some(checked);
+        }
+        Ok(better)
+    }
+}
+
+/// All that is needed to go on with a search.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Snapshot {
+    /// The closed part of the tree.
+    pub ledger: Ledger,
+    /// The rest: the pool and the leased nodes.
+    pub open: Vec<Arc<Subproblem>>,
+}
+
+impl Snapshot {
+    /// A search that has not begun.
+    pub fn start(root: Subproblem) -> Self {
+        let ledger = Ledger {
+            incumbent: None,
+            discarded_bound: f64::NEG_INFINITY,
+            statistics: Statistics::default(),
+            learning: Learning::default(),
+        };
+        Self { ledger, open: vec![Arc::new(root)] }
+    }
+}

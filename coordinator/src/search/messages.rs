@@ -1,0 +1,95 @@
+//! What goes into the state machine, and what comes out.
+
+use std::time::Duration;
+
+use gmesp_common::{Incumbent, Job, Report};
+
+/// One connection of a worker, or one thread of this process. Never used twice in a run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct WorkerId(pub u64);
+
+/// One lease. A subproblem that is leased again gets a new number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct JobId(pub u64);
+
+/// Something that happened.
+#[derive(Clone, Debug)]
+pub enum Event {
+    /// A worker is ready for jobs.
+    Joined {
+        /// Its new number.
+        worker: WorkerId,
+        /// What to call it.
+        name: String,
+        /// How many jobs it does at once.
+        threads: usize,
+    },
+    /// A worker said something. What a worker that is gone says is ignored.
+    Heard(WorkerId, News),
+    /// A worker's connection ended.
+    Lost(WorkerId),
+    /// A worker sent something malformed, and its connection was ended.
+    Expelled(WorkerId),
+    /// The user asked to stop.
+    Cancelled,
+    /// The driver cannot go on, for this reason.
+    Aborted(String),
+    /// Time passed.
+    Tick,
+}
+
+/// What a worker says.
+#[derive(Clone, Debug)]
+pub enum News {
+    /// It still works.
+    Alive,
+    /// It found a better subset.
+    Found(Incumbent),
+    /// It finished a job, or gave it back.
+    Reported {
+        /// The lease.
+        job: JobId,
+        /// What came of it.
+        report: Box<Report>,
+        /// How long the thread worked on it.
+        busy: Duration,
+    },
+    /// A job could not be done.
+    Failed {
+        /// The lease.
+        job: JobId,
+        /// What went wrong.
+        reason: String,
+    },
+    /// It wants no more jobs, and is about to report those it has.
+    Leaving,
+}
+
+/// What a worker is told.
+#[derive(Clone, Debug)]
+pub enum Order {
+    /// Do a job on an idle thread.
+    Lease {
+        /// The thread, counting from 0.
+        thread: usize,
+        /// The number to report it under.
+        id: JobId,
+        /// The work.
+        job: Box<Job>,
+    },
+    /// Prune with this value, that of a checked subset.
+    Incumbent(f64),
+    /// Report this job now.
+    Recall(JobId),
+    /// The worker is no longer part of the search, and its jobs are back in the pool.
+    Dismiss(Dismissal),
+}
+
+/// Why a worker is dismissed.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Dismissal {
+    /// Nothing was heard from it for the lease's length.
+    Silent,
+    /// It sent this, which cannot be true.
+    Invalid(&'static str),
+}

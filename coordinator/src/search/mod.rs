@@ -1,0 +1,236 @@
+//! The coordinator's logic: events and the time go in, orders come out, and there is no I/O.
+//!
+//! After every event, each feasible subset lies in a pooled or leased node, or is no better than
+//! the greater of the incumbent and the discarded bound.
+
+mod leasing;
+mod ledger;
+mod messages;
+mod pacing;
+mod pool;
+mod reports;
+mod roster;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use gmesp_common::{Outcome, Problem, Settings, Status, tolerance};
+
+pub use ledger::{Ledger, Snapshot};
+pub use messages::{Dismissal, Event, JobId, News, Order, WorkerId};
+pub use pacing::Pace;
+pub use roster::Worker;
+
+use pacing::Pacing;
+use pool::{Node, Pool};
+use roster::Roster;
+
+/// How long a stopped search waits for the jobs that it has recalled.
+const GRACE: Duration = Duration::from_millis(400);
+
+/// A search that leases no more jobs.
+#[derive(Debug)]
+struct Stop {
+    /// The limit that was met, or what went wrong.
+    cause: Result<Status, String>,
+    deadline: Duration,
+}
+
+/// One run of a search. Times count from the start of the run.
+#[derive(Debug)]
+pub struct Search {
+    problem: Arc<Problem>,
+    settings: Settings,
+    ledger: Ledger,
+    pool: Pool,
+    roster: Roster,
+    pacing: Pacing,
+    orders: Vec<(WorkerId, Order)>,
+    explored: f64,
+    earlier_nodes: u64,
+    busy: Duration,
+    revision: u64,
+    last_loss: Option<Duration>,
+    /// No lease runs out before this.
+    next_expiry: Duration,
+    stop: Option<Stop>,
+    over: bool,
+}
+
+impl Search {
+    /// Goes on from a snapshot, with no workers yet.
+    pub fn new(problem: Arc<Problem>, settings: &Settings, pace: Pace, from: Snapshot) -> Self {
+        let mut search = Self {
+            settings: settings.clone(),
+            pool: Pool::new(settings.memory_limit),
+            roster: Roster::default(),
+            pacing: Pacing::new(pace, problem.n()),
+            orders: Vec::new(),
+            explored: 1.0 - from.open.iter().map(|node| node.share).sum::<f64>(),
+            earlier_nodes: from.ledger.statistics.nodes,
+            busy: Duration::ZERO,
+            revision: 0,
+            last_loss: None,
+            next_expiry: Duration::ZERO,
+            stop: None,
+            over: false,
+            ledger: from.ledger,
+            problem,
+        };
+        from.open.into_iter().for_each(|subproblem| search.admit(Node { subproblem, strikes: 0 }));
+        search
+    }
+
+    /// Takes one event, and returns what to tell whom. Once the search is over, nothing changes it.
+    pub fn handle(&mut self, event: Event, now: Duration) -> Vec<(WorkerId, Order)> {
+        if self.over {
+            return Vec::new();
+        }
+        match event {
+            Event::Joined { worker, name, threads } => self.roster.join(worker, name, threads, now),
+            Event::Heard(worker, news) => self.hear(worker, news, now),
+            Event::Lost(worker) => self.lose(worker, now),
+            Event::Expelled(worker) => self.expel(worker, now),
+            Event::Cancelled => self.stop(Ok(Status::Interrupted), now),
+            Event::Aborted(reason) => self.stop(Err(reason), now),
+            Event::Tick => self.expire_leases(now),
+        }
+        if let Some(limit) = self.limit_met(now) {
+            self.stop(Ok(limit), now);
+        }
+        match &self.stop {
+            Some(stop) => self.over = self.roster.leased_nodes == 0 || now >= stop.deadline,
+            None => self.lease_to_idle_threads(now),
+        }
+        std::mem::take(&mut self.orders)
+    }
+
+    /// When [`Event::Tick`] is next needed.
+    pub fn next_tick(&self) -> Duration {
+        let expiry = if self.roster.workers.is_empty() { Duration::MAX } else { self.next_expiry };
+        match &self.stop {
+            Some(stop) => stop.deadline,
+            None => self.settings.time_limit.unwrap_or(Duration::MAX).min(expiry),
+        }
+    }
+
+    /// Whether the run has ended.
+    pub fn is_over(&self) -> bool {
+        self.over
+    }
+
+    /// The result of a run that has ended, or why there is none.
+    pub fn result(&self, now: Duration) -> Option<Result<Outcome, String>> {
+        let stop = self.stop.as_ref().filter(|_| self.over)?;
+        let mut outcome = self.progress(now);
+        let closed = outcome.open_nodes == 0;
+        outcome.status = match (&stop.cause, outcome.gap()) {
+            (Err(reason), _) => return Some(Err(reason.clone())),
+            (_, Some(gap)) if gap <= tolerance::OPTIMAL_GAP => Status::Optimal,
+            (_, None) if closed && outcome.bound.is_none() => Status::Infeasible,
+            (_, None) if closed => {
+                return Some(Err("no subset was found, yet some were discarded without a proof".into()));
+            }
+            (Ok(status), _) => *status,
+        };
+        Some(Ok(outcome))
+    }
+
+    /// The state so far, called running.
+    pub fn progress(&self, now: Duration) -> Outcome {
+        let open_nodes = (self.pool.len() + self.roster.leased_nodes) as u64;
+        Outcome {
+            status: Status::Running,
+            incumbent: self.ledger.incumbent.clone(),
+            bound: Some(self.bound()).filter(|&bound| bound > f64::NEG_INFINITY),
+            open_nodes,
+            explored: if open_nodes == 0 { 1.0 } else { self.explored.clamp(0.0, 1.0) },
+            elapsed: now,
+            statistics: self.ledger.statistics,
+        }
+    }
+
+    /// What a checkpoint holds. The nodes are shared, not copied.
+    pub fn snapshot(&self) -> Snapshot {
+        let leased = self.roster.leases().flat_map(|(_, lease)| &lease.nodes);
+        let open = self.pool.iter().chain(leased).map(|node| Arc::clone(&node.subproblem)).collect();
+        Snapshot { ledger: self.ledger.clone(), open }
+    }
+
+    /// Grows whenever the snapshot gains something worth saving.
+    pub fn revision(&self) -> u64 {
+        self.revision
+    }
+
+    /// What is known of the closed part of the tree.
+    pub fn ledger(&self) -> &Ledger {
+        &self.ledger
+    }
+
+    /// The workers, in the order of their numbers.
+    pub fn workers(&self) -> impl ExactSizeIterator<Item = (&WorkerId, &Worker)> {
+        self.roster.workers.iter()
+    }
+
+    /// The nodes in the pool, and the memory that they take.
+    pub fn pool_size(&self) -> (usize, usize) {
+        (self.pool.len(), self.pool.bytes())
+    }
+
+    /// The time that threads have spent on accepted jobs.
+    pub fn busy(&self) -> Duration {
+        self.busy
+    }
+
+    /// The nodes since the search was begun or resumed.
+    pub fn nodes_of_this_run(&self) -> u64 {
+        self.ledger.statistics.nodes - self.earlier_nodes
+    }
+
+    fn bound(&self) -> f64 {
+        self.pool.bound().max(self.roster.bound()).max(self.ledger.discarded_bound).max(self.ledger.value())
+    }
+
+    /// An empty tree counts as a gap limit until [`Self::result`] has looked at its gap.
+    fn limit_met(&self, now: Duration) -> Option<Status> {
+        let closed = self.pool.is_empty() && self.roster.leased_nodes == 0;
+        if closed
+            || self.bound() - self.ledger.value() <= self.settings.gap && self.ledger.incumbent.is_some()
+        {
+            Some(Status::GapLimit)
+        } else if self.settings.node_limit.is_some_and(|limit| self.nodes_of_this_run() >= limit) {
+            Some(Status::NodeLimit)
+        } else if self.settings.time_limit.is_some_and(|limit| now >= limit) {
+            Some(Status::TimeLimit)
+        } else {
+            None
+        }
+    }
+
+    /// Recalls every job: their reports lower the bound, and save their work.
+    fn stop(&mut self, cause: Result<Status, String>, now: Duration) {
+        if self.stop.is_none() {
+            self.stop = Some(Stop { cause, deadline: now + GRACE });
+            self.orders
+                .extend(self.roster.leases().map(|(id, lease)| (lease.seat.worker, Order::Recall(id))));
+        }
+    }
+
+    fn expire_leases(&mut self, now: Duration) {
+        let Pace::Network { lease } = self.pacing.pace else {
+            self.next_expiry = Duration::MAX;
+            return;
+        };
+        if now < self.next_expiry {
+            return;
+        }
+        let expiry = |worker: &Worker| worker.last_contact.saturating_add(lease);
+        let silent: Vec<_> =
+            self.workers().filter(|(_, worker)| now >= expiry(worker)).map(|(&id, _)| id).collect();
+        for worker in silent {
+            self.lose(worker, now);
+            self.orders.push((worker, Order::Dismiss(Dismissal::Silent)));
+        }
+        self.next_expiry = self.roster.workers.values().map(expiry).min().unwrap_or(now);
+    }
+}

@@ -1,0 +1,92 @@
+//! How long a job is, and how many subproblems it carries.
+
+use std::time::Duration;
+
+use gmesp_common::{Budget, Subproblem};
+
+/// What drives the search, which decides what a job's round trip costs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pace {
+    /// One thread. Budgets count nodes, so that a run can be repeated node for node.
+    Solo,
+    /// Several threads of this process.
+    Threads,
+    /// Workers that send messages, and lose their leases when silent for this long.
+    Network {
+        /// The silence after which a worker is taken for dead.
+        lease: Duration,
+    },
+}
+
+/// What a job is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Length {
+    /// Threads are waiting: branch, and come back.
+    Split,
+    /// The pool is about to run dry.
+    Short,
+    /// The run will stop short of a proof: lower the greatest bound.
+    Tighten,
+    /// Close subtrees. Children inherit their parents' cuts only within a job.
+    Long,
+}
+
+/// The most subproblems in a job.
+const BATCH_LIMIT: usize = 64;
+
+/// Half of what a message may hold, so that a report's open nodes always fit.
+const NODE_BYTES_IN_A_MESSAGE: usize = 8 << 20;
+
+#[derive(Debug)]
+pub(super) struct Pacing {
+    pub pace: Pace,
+    /// How many subproblems have lately filled a long job.
+    batch: f64,
+    batch_limit: usize,
+    message_nodes: u64,
+}
+
+impl Pacing {
+    pub fn new(pace: Pace, n: usize) -> Self {
+        let fitting = NODE_BYTES_IN_A_MESSAGE / (Subproblem::hint_limit(n) + n / 4 + 32);
+        let batch_limit = (fitting / 4).clamp(1, BATCH_LIMIT);
+        // A depth-first search leaves at most one node open at each of its n levels.
+        let message_nodes = if fitting > n + batch_limit { 1 << 32 } else { fitting.max(1) as u64 };
+        Self { pace, batch: 1.0, batch_limit, message_nodes }
+    }
+
+    /// Over a network, jobs grow with the number of threads, which caps the rate of messages.
+    pub fn budget(&self, length: Length, threads: usize) -> Budget {
+        let ms = Duration::from_millis;
+        let per_thread = |micros: u64| Duration::from_micros(micros * threads as u64);
+        let timed = |time: Duration| (self.message_nodes, time.min(ms(4000)));
+        let (nodes, time) = match (self.pace, length) {
+            (Pace::Network { .. }, Length::Split) => timed(per_thread(20)),
+            (Pace::Network { .. }, Length::Short) => timed(per_thread(100).max(ms(5))),
+            (Pace::Network { .. }, Length::Tighten) => timed(per_thread(500).max(ms(20))),
+            (Pace::Network { .. }, Length::Long) => timed(per_thread(1000).max(ms(250))),
+            (_, Length::Split) => (1, ms(5000)),
+            (_, Length::Tighten) => (2, ms(5000)),
+            (_, Length::Short) => (16, ms(20)),
+            (Pace::Threads, Length::Long) => (4000, ms(500)),
+            (Pace::Solo, Length::Long) => (1000, ms(5000)),
+        };
+        Budget { nodes, time }
+    }
+
+    /// How many subproblems to lease at once, leaving plenty for the other threads.
+    pub fn batch(&self, length: Length, pooled: usize, threads: usize) -> usize {
+        if length == Length::Long { (self.batch as usize).min(pooled / (2 * threads)).max(1) } else { 1 }
+    }
+
+    /// Learns from a long job that carried `carried` subproblems. Most open nodes are roots of
+    /// tiny subtrees, and a round trip for each would swamp the coordinator.
+    pub fn observe(&mut self, carried: usize, budget: Budget, nodes: u64, busy: Duration, closed: bool) {
+        let mut used = nodes as f64 / budget.nodes as f64;
+        if self.pace != Pace::Solo {
+            used = used.max(busy.as_secs_f64() / budget.time.as_secs_f64());
+        }
+        let growth = if closed { 1.0 / used.clamp(0.25, 1.0) } else { 0.5 };
+        self.batch = f64::midpoint(self.batch, carried as f64 * growth).clamp(1.0, self.batch_limit as f64);
+    }
+}

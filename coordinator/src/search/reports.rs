@@ -1,0 +1,158 @@
+//! Taking in what workers say, and taking back what they held.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use gmesp_common::{Incumbent, IndexSet, Report, Subproblem};
+
+use super::pacing::Length;
+use super::pool::Node;
+use super::roster::Lease;
+use super::{Dismissal, JobId, News, Order, Search, WorkerId};
+
+/// A node that has gathered this many strikes ends the run.
+const STRIKE_LIMIT: u8 = 12;
+
+/// A job that a worker says it cannot do is tried three times.
+const STRIKES_FOR_FAILURE: u8 = 4;
+
+/// A lost worker is one strike, as the job may have killed it. Losses closer together than this
+/// are one accident: when a rack goes down, a job passes through many workers that are dead.
+const SEPARATE_LOSSES: Duration = Duration::from_secs(1);
+
+impl Search {
+    pub(super) fn hear(&mut self, id: WorkerId, news: News, now: Duration) {
+        let Some(worker) = self.roster.workers.get_mut(&id) else { return };
+        worker.last_contact = now;
+        let mut verdict = Ok(());
+        match news {
+            News::Alive => {}
+            News::Leaving => self.roster.retire(id),
+            News::Found(claim) => verdict = self.offer(&claim),
+            News::Reported { job, report, busy } => verdict = self.accept(id, job, *report, busy),
+            News::Failed { job, reason } => {
+                if let Some(lease) = self.roster.end_lease(id, job) {
+                    self.take_back(lease, STRIKES_FOR_FAILURE, &reason, now);
+                }
+            }
+        }
+        if let Err(fault) = verdict {
+            self.expel(id, now);
+            self.orders.push((id, Order::Dismiss(Dismissal::Invalid(fault))));
+        }
+    }
+
+    /// Forgets a worker without holding it against its jobs.
+    pub(super) fn expel(&mut self, worker: WorkerId, now: Duration) {
+        for lease in self.roster.remove(worker) {
+            self.take_back(lease, 0, "", now);
+        }
+    }
+
+    pub(super) fn lose(&mut self, worker: WorkerId, now: Duration) {
+        let leases = self.roster.remove(worker);
+        let counts = !leases.is_empty() && self.last_loss.is_none_or(|last| now >= last + SEPARATE_LOSSES);
+        if counts {
+            self.last_loss = Some(now);
+        }
+        for lease in leases {
+            self.take_back(lease, u8::from(counts), "its worker was lost", now);
+        }
+    }
+
+    fn take_back(&mut self, lease: Lease, strikes: u8, reason: &str, now: Duration) {
+        for mut node in lease.nodes.into_iter().rev() {
+            node.strikes = node.strikes.saturating_add(strikes);
+            if node.strikes >= STRIKE_LIMIT {
+                self.stop(Err(format!("a job failed again and again (last: {reason})")), now);
+            }
+            self.admit(node);
+        }
+    }
+
+    /// Puts a node in the pool, unless the incumbent prunes it.
+    pub(super) fn admit(&mut self, node: Node) {
+        if node.subproblem.bound > self.pruning_threshold() {
+            self.pool.push(node);
+        } else {
+            self.ledger.discard(node.subproblem.bound);
+            self.ledger.statistics.pruned = self.ledger.statistics.pruned.saturating_add(1);
+            self.explored += node.subproblem.share;
+        }
+    }
+
+    fn pruning_threshold(&self) -> f64 {
+        self.ledger.value() + self.settings.strategy().tolerance
+    }
+
+    fn offer(&mut self, claim: &Incumbent) -> Result<(), &'static str> {
+        if !self.ledger.offer(&self.problem, claim)? {
+            return Ok(());
+        }
+        self.revision += 1;
+        self.pool.prune(self.pruning_threshold(), |pruned| {
+            self.ledger.discard(pruned.bound);
+            self.ledger.statistics.pruned = self.ledger.statistics.pruned.saturating_add(1);
+            self.explored += pruned.share;
+        });
+        let value = self.ledger.value();
+        self.orders.extend(self.roster.workers.keys().map(|&worker| (worker, Order::Incumbent(value))));
+        Ok(())
+    }
+
+    /// Replaces a job by what it left open, wholly or not at all.
+    fn accept(
+        &mut self,
+        id: WorkerId,
+        job: JobId,
+        mut report: Report,
+        busy: Duration,
+    ) -> Result<(), &'static str> {
+        let Some(lease) = self.roster.lease(id, job) else { return Ok(()) };
+        if report.discarded_bound.is_nan() {
+            return Err("a bound that is not a number");
+        }
+        report.open.iter_mut().try_for_each(|child| fit_into(child, lease))?;
+        if let Some(claim) = &report.improved {
+            self.offer(claim)?;
+        }
+        let Some(lease) = self.roster.end_lease(id, job) else { return Ok(()) };
+
+        let nodes = report.statistics.nodes;
+        self.revision += 1;
+        self.busy = self.busy.saturating_add(busy);
+        self.ledger.discard(report.discarded_bound.min(lease.bound));
+        self.ledger.statistics.add(&report.statistics);
+        self.ledger.learning.add(&report.learning);
+        if let Some(worker) = self.roster.workers.get_mut(&id) {
+            worker.nodes = worker.nodes.saturating_add(nodes);
+        }
+        if lease.length == Length::Long {
+            self.pacing.observe(lease.nodes.len(), lease.budget, nodes, busy, report.open.is_empty());
+        }
+        let leased_share: f64 = lease.nodes.iter().map(|node| node.subproblem.share).sum();
+        self.explored += leased_share - report.open.iter().map(|child| child.share).sum::<f64>();
+        report.open.sort_by(|a, b| b.share.total_cmp(&a.share));
+        for child in report.open {
+            self.admit(Node { subproblem: Arc::new(child), strikes: 0 });
+        }
+        Ok(())
+    }
+}
+
+/// Checks that a node lies inside the lease, and gives it no more than its parent had, so that
+/// the global bound cannot rise.
+fn fit_into(child: &mut Subproblem, lease: &Lease) -> Result<(), &'static str> {
+    if child.bound.is_nan() || child.share.is_nan() {
+        return Err("a node whose bound or share is not a number");
+    }
+    let within = |part: &IndexSet, whole: &IndexSet| {
+        part.as_bytes().iter().zip(whole.as_bytes()).all(|(part, whole)| part & !whole == 0)
+    };
+    let parent = (lease.nodes.iter().map(|node| &node.subproblem))
+        .find(|parent| within(&parent.chosen, &child.chosen) && within(&parent.excluded, &child.excluded))
+        .ok_or("a node that lies outside its job")?;
+    child.bound = child.bound.min(parent.bound);
+    child.share = child.share.min(parent.share).max(0.0);
+    Ok(())
+}

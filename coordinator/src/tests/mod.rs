@@ -1,0 +1,7 @@
+//! The coordinator under a toy solver whose answers are known.
+
+mod checkpoints;
+mod rules;
+mod schedules;
+mod threads;
+mod toy;

@@ -1,0 +1,192 @@
+//! Thousands of seeded schedules of lost, late and repeated messages, crashes and restarts.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::time::Duration;
+
+use fastrand::Rng;
+use gmesp_common::{Job, Settings, Status, tolerance};
+
+use super::toy::{Toy, matrix, problem_of};
+use crate::search::{Event, JobId, News, Order, Pace, Search, Snapshot, WorkerId};
+
+const LEASE: Duration = Duration::from_secs(10);
+
+#[derive(Clone)]
+enum Message {
+    Up(Event),
+    Down(WorkerId, Order),
+}
+
+struct World<'a> {
+    toy: &'a Toy,
+    rng: Rng,
+    search: Search,
+    now: Duration,
+    /// The least bound that this run has reported.
+    bound: f64,
+    saved: Snapshot,
+    in_flight: Vec<Message>,
+    /// The processes that live, each with the incumbent's value as it knows it.
+    alive: BTreeMap<WorkerId, f64>,
+    running: Vec<(WorkerId, JobId, Job)>,
+    workers_made: u64,
+}
+
+impl<'a> World<'a> {
+    fn new(toy: &'a Toy, seed: u64) -> Self {
+        let (mut rng, saved) = (Rng::with_seed(seed), Snapshot::start(toy.root()));
+        let search = resume(toy, &random_settings(&mut rng), &saved);
+        let (in_flight, alive, running) = Default::default();
+        let (now, bound) = (Duration::ZERO, f64::INFINITY);
+        Self { toy, rng, search, now, bound, saved, in_flight, alive, running, workers_made: 0 }
+    }
+
+    /// The coordinator starts again from its last checkpoint. Old messages may still reach it.
+    fn restart(&mut self, settings: &Settings) {
+        self.search = resume(self.toy, settings, &self.saved);
+        (self.now, self.bound) = (Duration::ZERO, f64::INFINITY);
+        self.alive.clear();
+        self.join();
+    }
+
+    fn join(&mut self) {
+        self.workers_made += 1;
+        let worker = WorkerId(self.workers_made);
+        self.alive.insert(worker, f64::NEG_INFINITY);
+        let threads = self.rng.usize(1..4);
+        self.handle(Event::Joined { worker, name: String::new(), threads });
+    }
+
+    fn handle(&mut self, event: Event) {
+        let orders = self.search.handle(event, self.now);
+        self.in_flight.extend(orders.into_iter().map(|(worker, order)| Message::Down(worker, order)));
+        self.check();
+    }
+
+    fn check(&mut self) {
+        let Snapshot { ledger, open } = self.search.snapshot();
+        if let Some(best) = self.toy.subsets.first() {
+            let covered = open.iter().any(|node| node.covers(&best.subset) && node.bound >= best.value);
+            assert!(covered || ledger.value() >= best.value - tolerance::PRUNING, "the optimum was lost");
+        }
+        let bound = self.search.progress(self.now).bound.unwrap_or(f64::NEG_INFINITY);
+        assert!(
+            self.toy.optimum() <= bound && bound <= self.bound,
+            "the bound went from {} to {bound}",
+            self.bound
+        );
+        self.bound = bound;
+        match self.search.result(self.now).and_then(Result::ok).map(|outcome| outcome.status) {
+            Some(Status::Optimal) => assert!(ledger.value() >= self.toy.optimum() - tolerance::OPTIMAL_GAP),
+            Some(Status::Infeasible) => assert!(self.toy.subsets.is_empty()),
+            _ => {}
+        }
+    }
+
+    fn deliver(&mut self, message: Message) {
+        match message {
+            Message::Up(event) => self.handle(event),
+            Message::Down(worker, order) => match (self.alive.get_mut(&worker), order) {
+                (Some(_), Order::Lease { id, job, .. }) => self.running.push((worker, id, *job)),
+                (Some(known), Order::Incumbent(value)) => *known = known.max(value),
+                (Some(_), Order::Dismiss(_)) => drop(self.alive.remove(&worker)),
+                (None, _) | (_, Order::Recall(_)) => {}
+            },
+        }
+    }
+
+    /// Any job may end early, as after a recall.
+    fn finish_a_job(&mut self, fail: bool) {
+        let Some((worker, id, job)) = take_any(&mut self.running, &mut self.rng) else { return };
+        let Some(&known) = self.alive.get(&worker) else { return };
+        let mut say = |news| self.in_flight.push(Message::Up(Event::Heard(worker, news)));
+        let report = self.toy.search(job, self.rng.u64(0..8), known, |found| say(News::Found(found.clone())));
+        let busy = Duration::from_millis(self.rng.u64(0..300));
+        say(match fail {
+            true => News::Failed { job: id, reason: String::new() },
+            false => News::Reported { job: id, report: Box::new(report), busy },
+        });
+    }
+
+    fn chaotic_step(&mut self) {
+        let someone = WorkerId(self.workers_made.saturating_sub(self.rng.u64(0..4)));
+        match self.rng.u32(0..100) {
+            0..45 => take_any(&mut self.in_flight, &mut self.rng).into_iter().for_each(|it| self.deliver(it)),
+            45..70 => self.finish_a_job(false),
+            70..74 => self.rng.choice(&self.in_flight).cloned().into_iter().for_each(|it| self.deliver(it)),
+            74..76 => drop(take_any(&mut self.in_flight, &mut self.rng)),
+            76..80 => self.join(),
+            80..84 => self.handle(Event::Heard(someone, News::Alive)),
+            84..89 => {
+                self.now += LEASE.mul_f64(0.6 * self.rng.f64());
+                self.handle(Event::Tick);
+            }
+            89..92 => self.saved = self.search.snapshot(),
+            92 => self.finish_a_job(true),
+            93 => self.handle(Event::Heard(someone, News::Leaving)),
+            94 => drop(self.alive.remove(&someone)),
+            95 | 96 => self.in_flight.push(Message::Up(Event::Lost(someone))),
+            97 => self.in_flight.push(Message::Up(Event::Expelled(someone))),
+            98 if self.rng.u32(0..4) == 0 => self.handle(Event::Cancelled),
+            99 if self.rng.bool() => self.crash(),
+            _ => {}
+        }
+        if self.search.is_over() {
+            self.saved = self.search.snapshot();
+            self.crash();
+        }
+    }
+
+    fn crash(&mut self) {
+        let settings = random_settings(&mut self.rng);
+        self.restart(&settings);
+    }
+
+    /// With no more faults, the search must end.
+    fn settle(&mut self) -> Status {
+        self.saved = self.search.snapshot();
+        self.restart(&Settings::default());
+        while !self.search.is_over() {
+            assert!(!self.in_flight.is_empty() || !self.running.is_empty(), "the search hangs");
+            take_any(&mut self.in_flight, &mut self.rng).into_iter().for_each(|it| self.deliver(it));
+            self.finish_a_job(false);
+        }
+        self.search.result(self.now).unwrap().unwrap().status
+    }
+}
+
+fn resume(toy: &Toy, settings: &Settings, saved: &Snapshot) -> Search {
+    Search::new(Arc::clone(&toy.problem), settings, Pace::Network { lease: LEASE }, saved.clone())
+}
+
+fn random_settings(rng: &mut Rng) -> Settings {
+    Settings {
+        gap: rng.choice([0.0, 1e-6, 1e-6, 0.8]).unwrap(),
+        node_limit: (rng.u32(0..4) == 0).then(|| rng.u64(0..40)),
+        time_limit: (rng.u32(0..4) == 0).then(|| LEASE * rng.u32(1..4)),
+        memory_limit: rng.choice([0, 1000, 1 << 30]).unwrap(),
+        ..Settings::default()
+    }
+}
+
+fn take_any<T>(bag: &mut Vec<T>, rng: &mut Rng) -> Option<T> {
+    (!bag.is_empty()).then(|| bag.swap_remove(rng.usize(..bag.len())))
+}
+
+#[test]
+fn no_schedule_loses_the_optimum_or_raises_the_bound() {
+    let toys: Vec<_> =
+        (0..9).map(|variant| Toy::new(problem_of(matrix(variant)))).chain([Toy::infeasible()]).collect();
+    for seed in 0..2000 {
+        let toy = &toys[seed % toys.len()];
+        let schedule = std::panic::AssertUnwindSafe(|| {
+            let mut world = World::new(toy, seed as u64);
+            world.join();
+            (0..200).for_each(|_| world.chaotic_step());
+            world.settle()
+        });
+        let expected = if toy.subsets.is_empty() { Status::Infeasible } else { Status::Optimal };
+        assert_eq!(std::panic::catch_unwind(schedule).ok(), Some(expected), "seed {seed}");
+    }
+}

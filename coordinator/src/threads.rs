@@ -1,0 +1,131 @@
+//! A search on the threads of this process.
+
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock, mpsc};
+use std::time::Instant;
+
+use gmesp_common::{Cancel, Incumbent, Job, JobRunner, Link, Outcome, Problem, Settings};
+
+use crate::RunError;
+use crate::hub::{Hub, Mailbox};
+use crate::search::{Dismissal, Event, JobId, News, Order, Pace, WorkerId};
+
+/// Searches with one thread for each runner. The observer is called on the calling thread, about
+/// ten times a second and for each better subset; the final outcome is only returned.
+pub fn run_with_threads(
+    problem: Arc<Problem>,
+    settings: &Settings,
+    started: Instant,
+    runners: Vec<Box<dyn JobRunner>>,
+    cancel: &Cancel,
+    observer: &mut dyn FnMut(&Outcome),
+) -> Result<Outcome, RunError> {
+    if runners.is_empty() {
+        return Err(RunError::Failed("it has no threads".into()));
+    }
+    let pace = if runners.len() == 1 { Pace::Solo } else { Pace::Threads };
+    let (hub, checkpointer) = Hub::open(problem, settings, pace, started)?;
+    let _closer = Closer(&hub);
+    if cancel.is_cancelled() {
+        hub.handle(Event::Cancelled);
+    }
+    for (index, runner) in runners.into_iter().enumerate() {
+        let link = Arc::new(ThreadLink {
+            hub: Arc::clone(&hub),
+            worker: WorkerId(index as u64),
+            incumbent_value: AtomicU64::new(f64::NEG_INFINITY.to_bits()),
+            recalled: AtomicBool::new(false),
+            fault: OnceLock::new(),
+        });
+        let (sender, jobs) = mpsc::channel();
+        let name = format!("search {}", index + 1);
+        hub.join(link.worker, name.clone(), 1, Arc::clone(&link).mailbox(sender));
+        // Never joined: a thread that is slow to notice a recall must not hold up the result.
+        (std::thread::Builder::new().name(name).stack_size(STACK_BYTES))
+            .spawn(move || link.work(runner, &jobs))
+            .map_err(|source| RunError::System { action: "start a thread", source })?;
+    }
+    hub.supervise(checkpointer, cancel, observer)
+}
+
+/// As much as a main thread has.
+const STACK_BYTES: usize = 8 << 20;
+
+/// Ends the threads however the run ends, by a panic of the observer too.
+struct Closer<'a>(&'a Hub);
+
+impl Drop for Closer<'_> {
+    fn drop(&mut self) {
+        self.0.close();
+    }
+}
+
+struct ThreadLink {
+    hub: Arc<Hub>,
+    worker: WorkerId,
+    incumbent_value: AtomicU64,
+    recalled: AtomicBool,
+    /// What the thread reported that cannot be true.
+    fault: OnceLock<&'static str>,
+}
+
+impl ThreadLink {
+    fn mailbox(self: Arc<Self>, jobs: mpsc::Sender<(JobId, Box<Job>)>) -> Mailbox {
+        Box::new(move |order| match order {
+            Order::Lease { id, job, .. } => {
+                if let Some(incumbent) = &job.incumbent {
+                    self.incumbent_value.store(incumbent.value.to_bits(), Relaxed);
+                }
+                self.recalled.store(false, Relaxed);
+                // This fails only when the thread has panicked, which ends the run.
+                let _ = jobs.send((id, job));
+            }
+            Order::Incumbent(value) => self.incumbent_value.store(value.to_bits(), Relaxed),
+            Order::Recall(_) => self.recalled.store(true, Relaxed),
+            Order::Dismiss(why) => {
+                self.recalled.store(true, Relaxed);
+                if let Dismissal::Invalid(fault) = why {
+                    self.fault.get_or_init(|| fault);
+                }
+            }
+        })
+    }
+
+    /// A fault in this process's own code would only happen again, and a runner that has panicked
+    /// is not to be trusted, so the first failure ends the run.
+    fn work(&self, mut runner: Box<dyn JobRunner>, jobs: &mpsc::Receiver<(JobId, Box<Job>)>) {
+        for (id, job) in jobs {
+            let begun = Instant::now();
+            match runner.try_run(*job, self) {
+                Ok(report) => {
+                    self.tell(News::Reported { job: id, report: Box::new(report), busy: begun.elapsed() })
+                }
+                Err(reason) => {
+                    self.hub.handle(Event::Aborted(format!("a job failed: {reason}")));
+                    return self.hub.handle(Event::Lost(self.worker));
+                }
+            }
+        }
+        if let Some(fault) = self.fault.get() {
+            self.hub.handle(Event::Aborted(format!("a job failed: it reported {fault}")));
+        }
+    }
+
+    fn tell(&self, news: News) {
+        self.hub.handle(Event::Heard(self.worker, news));
+    }
+}
+
+impl Link for ThreadLink {
+    fn incumbent_value(&self) -> f64 {
+        f64::from_bits(self.incumbent_value.load(Relaxed))
+    }
+
+    fn found(&self, incumbent: &Incumbent) {
+        self.tell(News::Found(incumbent.clone()));
+    }
+
+    fn should_stop(&self) -> bool {
+        self.recalled.load(Relaxed)
+    }
+}
