@@ -11,6 +11,7 @@ pub mod linalg;
 mod objective;
 mod outcome;
 mod problem;
+pub mod read;
 mod settings;
 mod statistics;
 pub mod tolerance;

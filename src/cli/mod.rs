@@ -3,12 +3,15 @@
 
 mod completions;
 mod context;
+mod evaluate;
 mod failure;
+mod format;
 mod history;
 mod logging;
 mod manual;
 mod output;
 mod plot;
+mod problem;
 mod progress;
 mod reporter;
 mod result;
@@ -40,7 +43,9 @@ struct Cli {
 }
 
 #[derive(Subcommand)]
+#[allow(clippy::large_enum_variant, reason = "a process has one")]
 enum Command {
+    Evaluate(evaluate::Args),
     Completions(completions::Args),
     Manual(manual::Args),
 }
@@ -48,7 +53,7 @@ enum Command {
 impl Command {
     /// Whether the command watches [`Context::cancel`]. A signal ends the others at once.
     fn winds_down(&self) -> bool {
-        !matches!(self, Self::Completions(_) | Self::Manual(_))
+        !matches!(self, Self::Evaluate(_) | Self::Completions(_) | Self::Manual(_))
     }
 
     fn run(self, context: &Context) -> Result<ExitCode, Failure> {
@@ -56,6 +61,7 @@ impl Command {
             context.catch_signals()?;
         }
         match self {
+            Self::Evaluate(args) => evaluate::run(args, context),
             Self::Completions(args) => completions::run(args, context),
             Self::Manual(args) => manual::run(args, context),
         }

@@ -1,0 +1,162 @@
+//! The named arrays of a binary file, and the choice among them.
+
+use nalgebra::DMatrix;
+
+use super::error::{Fallible, list, quote, refuse};
+use super::{Content, Options, limits};
+
+type Loader<'a, T> = Box<dyn Fn() -> Fallible<T> + 'a>;
+
+/// An array of which only the heading has been read.
+pub(super) struct Array<'a> {
+    /// Empty in a format that holds a single array.
+    pub name: String,
+    pub body: Body<'a>,
+}
+
+pub(super) enum Body<'a> {
+    Numbers {
+        rows: usize,
+        columns: usize,
+        load: Loader<'a, DMatrix<f64>>,
+    },
+    Words {
+        count: usize,
+        load: Loader<'a, Vec<String>>,
+    },
+    /// What it is instead: "complex", "a struct".
+    Other(String),
+}
+
+impl Array<'_> {
+    pub fn shape(&self) -> Option<(usize, usize)> {
+        match self.body {
+            Body::Numbers { rows, columns, .. } => Some((rows, columns)),
+            _ => None,
+        }
+    }
+
+    pub fn load(&self) -> Fallible<DMatrix<f64>> {
+        match &self.body {
+            Body::Numbers { rows, columns, load } => {
+                limits::check_shape(*rows, *columns)?;
+                load()
+            }
+            _ if self.name.is_empty() => refuse!("the array is {}, not a real matrix", self.what()),
+            _ => refuse!("variable {} is {}, not a real matrix", quote(&self.name), self.what()),
+        }
+    }
+
+    fn what(&self) -> String {
+        match &self.body {
+            Body::Numbers { rows, columns, .. } => format!("{rows}×{columns}"),
+            Body::Words { .. } => "text or cells".into(),
+            Body::Other(what) => what.clone(),
+        }
+    }
+}
+
+pub(super) fn describe<'a>(arrays: impl IntoIterator<Item = &'a Array<'a>>) -> String {
+    let found = list(arrays.into_iter().map(|array| format!("{} ({})", quote(&array.name), array.what())));
+    if found.is_empty() { "nothing".into() } else { found }
+}
+
+/// The array that `--variable` names, or else the only one that fits.
+pub(super) fn choose<'a>(arrays: &'a [Array<'a>], options: &Options) -> Fallible<&'a Array<'a>> {
+    if let Some(name) = &options.variable {
+        return match arrays.iter().rfind(|array| array.name == *name) {
+            Some(array) => Ok(array),
+            None => refuse!("there is no variable {}: the file holds {}", quote(name), describe(arrays)),
+        };
+    }
+    if let [only] = arrays {
+        return Ok(only);
+    }
+    let square = options.content == Content::Covariance;
+    let tests: [&dyn Fn(usize, usize) -> bool; 3] = [
+        &|rows, columns| rows.min(columns) > 1 && (rows == columns || !square),
+        &|rows, columns| rows.min(columns) > 1,
+        &|rows, columns| rows.min(columns) > 0,
+    ];
+    for fits in tests {
+        let fitting: Vec<_> =
+            arrays.iter().filter(|array| array.shape().is_some_and(|(r, c)| fits(r, c))).collect();
+        match fitting[..] {
+            [] => {}
+            [only] => return Ok(only),
+            _ => refuse!("several variables fit, {}: choose one with --variable", describe(fitting)),
+        }
+    }
+    refuse!("there is no real matrix in it: the file holds {}", describe(arrays))
+}
+
+/// The names of n variables, where the file holds just one list of n different strings.
+pub(super) fn names(arrays: &[Array], n: usize, notes: &mut Vec<String>) -> Option<Vec<String>> {
+    let mut lists = arrays.iter().filter_map(|array| match &array.body {
+        Body::Words { count, load } if *count == n && n > 1 => Some((&array.name, load)),
+        _ => None,
+    });
+    let (Some((name, load)), None) = (lists.next(), lists.next()) else { return None };
+    let names = load().ok().filter(|names| super::labels::are_distinct(names.iter()))?;
+    notes.push(format!("took the names from variable {}", quote(name)));
+    Some(names)
+}
+
+/// How a binary file stores one number.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Storage {
+    pub kind: Numeric,
+    /// In bytes: 1, 2, 4 or 8, and 16 for NumPy's long double.
+    pub size: usize,
+    pub big_endian: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Numeric {
+    Signed,
+    Unsigned,
+    Float,
+}
+
+impl Storage {
+    pub fn values(self, bytes: &[u8]) -> impl ExactSizeIterator<Item = f64> {
+        bytes.chunks_exact(self.size).map(move |bytes| self.value(bytes))
+    }
+
+    pub fn value(self, bytes: &[u8]) -> f64 {
+        let append = |bits: u128, &byte: &u8| bits << 8 | u128::from(byte);
+        let bits = match <[u8; 8]>::try_from(bytes) {
+            Ok(word) if !self.big_endian => u64::from_le_bytes(word).into(),
+            _ if self.big_endian => bytes.iter().fold(0, append),
+            _ => bytes.iter().rev().fold(0, append),
+        };
+        match (self.kind, self.size) {
+            (Numeric::Unsigned, _) => bits as u64 as f64,
+            (Numeric::Signed, size) => ((bits as i64) << (64 - 8 * size) >> (64 - 8 * size)) as f64,
+            (Numeric::Float, 2) => half(bits as u16),
+            (Numeric::Float, 4) => f32::from_bits(bits as u32).into(),
+            (Numeric::Float, 8) => f64::from_bits(bits as u64),
+            (Numeric::Float, _) => extended(bits),
+        }
+    }
+}
+
+fn half(bits: u16) -> f64 {
+    let fraction = f64::from(bits & 0x3ff);
+    let magnitude = match i32::from(bits >> 10 & 0x1f) {
+        0 => fraction * 2f64.powi(-24),
+        31 => f64::INFINITY * if fraction == 0.0 { 1.0 } else { f64::NAN },
+        exponent => (1024.0 + fraction) * 2f64.powi(exponent - 25),
+    };
+    if bits >> 15 == 1 { -magnitude } else { magnitude }
+}
+
+/// The 80 bits of an x86 long double. The caller has checked the leading bit.
+fn extended(bits: u128) -> f64 {
+    let (significand, exponent) = (bits as u64, (bits >> 64) as i32 & 0x7fff);
+    let magnitude = match exponent {
+        0x7fff if significand << 1 != 0 => f64::NAN,
+        _ => significand as f64 * 2f64.powi(-63) * 2f64.powi(exponent - 16383),
+    };
+    if bits >> 79 & 1 == 1 { -magnitude } else { magnitude }
+}

@@ -1,0 +1,167 @@
+//! Text tables: finds the separator, passes over comments, and fills a grid.
+
+use super::error::{Fallible, counted, refuse};
+use super::fields::{self, Scanner};
+use super::grid::Grid;
+use super::{Dialect, Separator, limits, number};
+
+pub(super) fn read(text: &str, dialect: &Dialect, notes: &mut Vec<String>) -> Fallible<Grid> {
+    // Old DOS files end with Ctrl-Z.
+    let text = text.trim_end_matches('\x1a');
+    check_octave(text)?;
+    let stated = stated_separator(text);
+    let separator = dialect.separator.or(stated).unwrap_or_else(|| find_separator(text));
+    check_size(text, separator)?;
+    let mut grid = Grid::default();
+    grid.separator = Some(separator);
+    let mut scanner = Scanner::new(text, separator);
+    if stated.is_some() {
+        scanner.next_line();
+    }
+    let (mut commented_rows, mut first_commented) = (0, None);
+    while !scanner.rest.is_empty() {
+        let line = scanner.line;
+        if is_comment(scanner.rest) && !begins_with_name(&scanner, &grid) {
+            let comment = scanner.next_line().trim_start().trim_start_matches(['#', '%', '/']);
+            let cells = || fields::split(comment, separator).take(limits::ORDER + 3);
+            if cells().nth(2).is_some() && cells().skip(1).all(|cell| number::is_number(&cell.text)) {
+                commented_rows += 1;
+                first_commented.get_or_insert(line);
+            } else if grid.rows().len() == 0 {
+                grid.comment = cells().map(|cell| cell.text.into_owned()).collect();
+            }
+            continue;
+        }
+        while let Some(field) = scanner.field() {
+            grid.push_text(&field.text, field.quoted)?;
+        }
+        grid.end_row(line);
+        scanner.next_line();
+    }
+    if let Some(line) = first_commented {
+        notes.push(format!(
+            "passed over {} of numbers marked as comments, first line {line}; a label that begins with # or % \
+             needs quotes",
+            counted(commented_rows, "row")
+        ));
+    }
+    grid.finish(dialect.decimal, notes)?;
+    Ok(grid)
+}
+
+fn is_comment(line: &str) -> bool {
+    let line = line.trim_start_matches([' ', '\t']);
+    ["#", "%", "//", "```"].iter().any(|mark| line.starts_with(mark))
+}
+
+/// Whether what looks like a comment mark is part of `#N/A`, or of a name in the header.
+fn begins_with_name(scanner: &Scanner, grid: &Grid) -> bool {
+    let Some(first) = scanner.clone().field() else { return false };
+    let header =
+        grid.rows().next().filter(|row| row.len <= limits::ORDER + 1 && grid.rows().len() <= row.len);
+    number::is_missing(&first.text)
+        || (first.text.len() > 1 && header.is_some_and(|row| row.cells().any(|cell| cell.text == first.text)))
+}
+
+/// Octave's own text format says in comments what its numbers are.
+fn check_octave(text: &str) -> Fallible<()> {
+    if text.starts_with("# Created by Octave")
+        && !text.lines().filter(|line| line.starts_with("# type:")).eq(["# type: matrix"])
+    {
+        refuse!("this Octave text file holds more than one plain matrix: save it again with save -v7");
+    }
+    Ok(())
+}
+
+/// Excel's first line `sep=;`.
+fn stated_separator(text: &str) -> Option<Separator> {
+    match text.strip_prefix("sep=")?.bytes().next()? {
+        b',' => Some(Separator::Comma),
+        b';' => Some(Separator::Semicolon),
+        b'\t' => Some(Separator::Tab),
+        b'|' => Some(Separator::Bar),
+        _ => None,
+    }
+}
+
+/// Counts the cells before any is stored. A short text cannot hold too many.
+fn check_size(text: &str, separator: Separator) -> Fallible<()> {
+    if text.len() < limits::CELLS {
+        return Ok(());
+    }
+    let bytes = text.as_bytes();
+    let count = |mark: u8| bytes.iter().filter(|&&byte| byte == mark).count();
+    let lines = || count(b'\n').max(count(b'\r'));
+    limits::check_cells(match separator {
+        Separator::Comma => count(b',') + lines(),
+        Separator::Semicolon => count(b';') + lines(),
+        Separator::Tab => count(b'\t') + lines(),
+        Separator::Bar => count(b'|') + lines(),
+        Separator::Space => {
+            bytes.iter().zip(&bytes[1..]).filter(|&(&a, &b)| (a > b' ') & (b <= b' ')).count()
+        }
+    })
+}
+
+/// How well a separator splits some lines.
+#[derive(Default)]
+struct Fit {
+    /// Digits that end up inside numbers.
+    digits: usize,
+    /// Lines with a number.
+    numeric_lines: usize,
+    /// Those of them with a second cell.
+    split_lines: usize,
+    /// Some cell is several numbers with spaces between them.
+    leaves_runs: bool,
+}
+
+fn fit(lines: &[&str], separator: Separator) -> Fit {
+    let mut fit = Fit::default();
+    for line in lines {
+        let (mut cells, mut digits) = (0, 0);
+        for field in fields::split(line, separator).filter(|field| !field.text.is_empty()) {
+            cells += 1;
+            if number::is_number(&field.text) {
+                digits += field.text.bytes().filter(u8::is_ascii_digit).count();
+            } else if !field.quoted {
+                fit.leaves_runs |=
+                    field.text.split_whitespace().filter(|word| number::is_number(word)).count() > 1;
+            }
+        }
+        fit.digits += digits;
+        fit.numeric_lines += usize::from(digits > 0);
+        fit.split_lines += usize::from(digits > 0 && cells > 1);
+    }
+    fit
+}
+
+/// The separator that leaves the most digits inside numbers, on the first and the last lines.
+fn find_separator(text: &str) -> Separator {
+    let lines = || text.split(['\n', '\r']).filter(|line| !line.trim().is_empty() && !is_comment(line));
+    let sample: Vec<&str> = lines()
+        .take(40)
+        .chain(lines().rev().take(20))
+        .map(|line| &line[..line.floor_char_boundary(4096)])
+        .collect();
+    // Of equals, the last wins: `1,5;2,5` splits at the semicolon.
+    let best = [Separator::Comma, Separator::Bar, Separator::Semicolon, Separator::Tab]
+        .map(|separator| (separator, fit(&sample, separator)))
+        .into_iter()
+        .filter(|(_, fit)| fit.split_lines > 0 && fit.split_lines * 3 >= fit.numeric_lines)
+        .max_by_key(|(_, fit)| fit.digits);
+    match best {
+        Some((separator, best))
+            if !best.leaves_runs || best.digits >= fit(&sample, Separator::Space).digits =>
+        {
+            separator
+        }
+        // With no number to go by, a message about whole cells is the clearest.
+        None if sample.iter().all(|line| line.contains(','))
+            && fit(&sample, Separator::Space).digits == 0 =>
+        {
+            Separator::Comma
+        }
+        _ => Separator::Space,
+    }
+}

@@ -1,0 +1,124 @@
+//! Tells a table's body from the titles, header and footnotes around it.
+
+use super::error::{Fallible, counted, quote, refuse};
+use super::grid::{Grid, Kind, Row};
+use super::labels::are_distinct;
+use super::{Header, Separator};
+
+/// Titles and footnotes are looked for this far from either end.
+const REACH: usize = 200;
+
+pub(super) struct Frame<'a> {
+    /// Everything above the body.
+    above: Vec<Row<'a>>,
+    pub body: Vec<Row<'a>>,
+    below: Vec<Row<'a>>,
+    /// A row of the body with many numbers.
+    pub model: Row<'a>,
+    stated: Option<Header>,
+}
+
+impl<'a> Frame<'a> {
+    pub fn new(grid: &'a Grid, stated: Option<Header>) -> Fallible<Self> {
+        let mut body: Vec<Row> = grid.rows().collect();
+        let Some(&last) = body.last() else { refuse!("it is empty") };
+        let mut above = Vec::new();
+        if let Some(Header::Line(line)) = stated {
+            let Some(at) = body.iter().position(|row| row.line == line) else {
+                refuse!("there is no header on line {line}: that line is empty, a comment or past the end");
+            };
+            above.extend(body.drain(..=at));
+        }
+        let ends = body.iter().take(REACH).chain(&body[body.len().saturating_sub(REACH)..]);
+        let Some(&model) =
+            ends.max_by_key(|row| row.count(Kind::Number)).filter(|row| row.count(Kind::Number) > 0)
+        else {
+            refuse!("there is no table of numbers: {} holds {}", last.place(0), quote(last.get(0).text));
+        };
+        above.extend(body.drain(..count_titles(&body, model)));
+        let is_footnote = |row: &&Row| row.len != model.len && is_prose(**row, model);
+        let footnotes = body.iter().rev().take(REACH).take_while(is_footnote).count();
+        let below = body.split_off(body.len() - footnotes);
+        Ok(Self { above, body, below, model, stated })
+    }
+
+    /// Whether the first row of the body may yet prove to be a header.
+    pub fn is_header_open(&self) -> bool {
+        self.stated.is_none()
+    }
+
+    /// The row above the body that names its columns: the stated one, or one whose length fits.
+    pub fn header(&self, fits: impl Fn(Row) -> bool) -> Option<Row<'a>> {
+        match self.stated {
+            Some(Header::Absent) => return None,
+            Some(Header::Line(line)) => return self.above.iter().find(|row| row.line == line).copied(),
+            None => {}
+        }
+        let fitting = || self.above.iter().copied().filter(|&row| fits(row));
+        // Rows of group names have gaps, and rows of units repeat themselves or use brackets.
+        let is_clean = |row: &Row| {
+            let cells = || row.cells().skip(1).map(|cell| cell.text);
+            are_distinct(cells()) && cells().all(|text| !text.is_empty() && !text.starts_with(['(', '[']))
+        };
+        // Split at spaces, any title may happen to fit, and the header is the row nearest the body.
+        let clean = match self.model.separator() {
+            Some(Separator::Space) => fitting().rfind(is_clean),
+            _ => fitting().find(is_clean),
+        };
+        clean.or_else(|| fitting().next_back())
+    }
+
+    /// The row just above the body, where it can only be meant as a header.
+    pub fn misfit_header(&self, width: usize) -> Option<Row<'a>> {
+        let is_header = |row: &Row| row.separator() != Some(Separator::Space) && row.len > (width / 2).max(2);
+        self.above.last().copied().filter(|row| self.is_header_open() && is_header(row))
+    }
+
+    pub fn note_passed_over(&self, header: Option<Row>, notes: &mut Vec<String>) {
+        let others =
+            self.above.iter().chain(&self.below).filter(|row| header.is_none_or(|h| h.line != row.line));
+        note_passed_over(&others.copied().collect::<Vec<_>>(), notes);
+    }
+}
+
+pub(super) fn note_passed_over(rows: &[Row], notes: &mut Vec<String>) {
+    if let Some(first) = rows.first() {
+        let words: Vec<_> = first.cells().take(20).map(|cell| cell.text).collect();
+        notes.push(format!(
+            "passed over {} of text outside the table, first {}: {}",
+            counted(rows.len(), "line"),
+            first.name(),
+            quote(words.join(" ").trim())
+        ));
+    }
+}
+
+/// Whether a row is words, not data: it has words where the model row has none.
+fn is_prose(row: Row, model: Row) -> bool {
+    let numbers = row.count(Kind::Number);
+    let is_stray =
+        |&j: &usize| row.get(j).kind == Kind::Text && (j >= model.len || model.get(j).kind == Kind::Number);
+    let strays = (0..row.len).filter(is_stray).count();
+    if numbers == 0 {
+        return strays > 0 || (row.count(Kind::Text) > 0 && row.count(Kind::Missing) == 0);
+    }
+    let has_other_length = row.len.abs_diff(model.len) > 1;
+    strays > numbers || (has_other_length && strays > 0 && numbers <= 3 && row.get(0).kind == Kind::Text)
+}
+
+fn count_titles(rows: &[Row], model: Row) -> usize {
+    let (mut count, mut has_header) = (0, false);
+    for (at, &row) in rows.iter().enumerate().take(REACH) {
+        let is_wide = row.len + 1 >= model.len;
+        if is_prose(row, model) {
+            if count == at || is_wide {
+                count = at + 1;
+            }
+            has_header |= is_wide && row.separator() != Some(Separator::Space);
+        } else if has_header || row.len >= model.len || row.len > 3 || row.get(0).kind != Kind::Text {
+            // Short rows such as `Year,2024` are titles only if a header follows them.
+            break;
+        }
+    }
+    count
+}

@@ -1,0 +1,254 @@
+//! The cells of a text file or a sheet, each with its place and its spelling.
+
+use super::error::{Fallible, Fault, quote, refuse};
+use super::{Decimal, Separator, limits, number};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Kind {
+    Empty,
+    /// `NA` and its like.
+    Missing,
+    Number,
+    Text,
+}
+
+#[derive(Clone, Copy)]
+struct Stored {
+    value: f64,
+    /// Where the cell's text ends in [`Grid::text`]; it begins where the last cell's ends.
+    end: u32,
+    kind: Kind,
+    quoted: bool,
+    /// A spreadsheet's own number, which no decimal mark can change.
+    exact: bool,
+}
+
+#[derive(Clone, Copy)]
+struct Span {
+    start: u32,
+    len: u32,
+    written: u32,
+    line: u32,
+}
+
+/// The rows that hold anything. Empty cells at a row's end are counted but not kept.
+#[derive(Default)]
+pub(super) struct Grid {
+    cells: Vec<Stored>,
+    text: String,
+    rows: Vec<Span>,
+    row_start: usize,
+    /// Empty columns at the left of every row.
+    margin: usize,
+    /// `None` for a sheet.
+    pub separator: Option<Separator>,
+    /// The cells of the last comment above the table, where NumPy puts a header.
+    pub comment: Vec<String>,
+}
+
+impl Grid {
+    pub fn push_text(&mut self, text: &str, quoted: bool) -> Fallible<()> {
+        let (kind, value) = classify(text, Decimal::Point);
+        self.push(text, Stored { value, end: 0, kind, quoted, exact: false })
+    }
+
+    pub fn push_number(&mut self, value: f64) -> Fallible<()> {
+        self.push(
+            &value.to_string(),
+            Stored { value, end: 0, kind: Kind::Number, quoted: false, exact: true },
+        )
+    }
+
+    fn push(&mut self, text: &str, cell: Stored) -> Fallible<()> {
+        limits::check_cells(self.cells.len() + 1)?;
+        limits::check_bytes((self.text.len() + text.len()) as u64)?;
+        self.text.push_str(text);
+        self.cells.push(Stored { end: self.text.len() as u32, ..cell });
+        Ok(())
+    }
+
+    pub fn end_row(&mut self, line: usize) {
+        let written = self.cells.len() - self.row_start;
+        let len =
+            self.cells[self.row_start..].iter().rposition(|c| c.kind != Kind::Empty).map_or(0, |j| j + 1);
+        self.cells.truncate(self.row_start + len);
+        if len > 0 {
+            let [start, len, written, line] = [self.row_start, len, written, line].map(|count| count as u32);
+            self.rows.push(Span { start, len, written, line });
+        }
+        self.row_start = self.cells.len();
+    }
+
+    /// Settles the margin and the decimal mark, once every cell is in.
+    pub fn finish(&mut self, decimal: Option<Decimal>, notes: &mut Vec<String>) -> Fallible<()> {
+        let indent = |row: Row| row.cells().take_while(|cell| cell.kind == Kind::Empty).count();
+        self.margin = self.rows().map(indent).min().unwrap_or(0);
+        let commas = self.text.contains(',');
+        let mark = match decimal {
+            Some(mark) => mark,
+            None if commas || self.separator == Some(Separator::Semicolon) => self.decimal_mark(notes)?,
+            None => Decimal::Point,
+        };
+        if mark == Decimal::Comma {
+            for index in 0..self.cells.len() {
+                if !self.cells[index].exact {
+                    (self.cells[index].kind, self.cells[index].value) = classify(self.cell(index).text, mark);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The mark that the numbers themselves show. `1,234` and `1.234` show nothing.
+    fn decimal_mark(&self, notes: &mut Vec<String>) -> Fallible<Decimal> {
+        let (mut points, mut commas) = (0usize, 0usize);
+        // The first cell that would hold a thousands mark, for each choice of decimal mark.
+        let (mut if_point, mut if_comma) = (None, None);
+        for row in self.rows() {
+            for (j, cell) in row.cells().enumerate() {
+                if self.cells[row.start + j].exact || !cell.text.contains(['.', ',']) {
+                    continue;
+                }
+                match (cell.kind == Kind::Number, number::parse(cell.text, Decimal::Comma).is_some()) {
+                    (true, false) => points += 1,
+                    (false, true) => commas += 1,
+                    (true, true) if cell.text.contains(',') => if_point = if_point.or(Some((row, j))),
+                    (true, true) => if_comma = if_comma.or(Some((row, j))),
+                    (false, false) => {}
+                }
+            }
+        }
+        let usual_comma = self.separator == Some(Separator::Semicolon);
+        let (mark, doubt) = match commas > points || (commas == points && usual_comma) {
+            true => (Decimal::Comma, if_comma),
+            false => (Decimal::Point, if_point),
+        };
+        if let Some((row, j)) = doubt {
+            let (place, text) = (row.place(j), quote(row.get(j).text));
+            if (points == 0) == (commas == 0) {
+                refuse!(
+                    "{place} holds {text}, where the mark may be decimal or group thousands: \
+                     give --decimal point or --decimal comma"
+                );
+            }
+            notes.push(format!(
+                "the mark in {text} ({place}) was taken to group thousands; --decimal overrules"
+            ));
+        }
+        Ok(mark)
+    }
+
+    pub fn rows(&self) -> impl DoubleEndedIterator<Item = Row<'_>> + ExactSizeIterator {
+        self.rows.iter().map(|span| {
+            let [start, len, written, line] =
+                [span.start, span.len, span.written, span.line].map(|n| n as usize);
+            Row { grid: self, start, len, written, line, offset: 0 }.skip(self.margin)
+        })
+    }
+
+    fn cell(&self, index: usize) -> Cell<'_> {
+        let Stored { value, end, kind, quoted, .. } = self.cells[index];
+        let start = index.checked_sub(1).map_or(0, |last| self.cells[last].end);
+        Cell { kind, value, quoted, text: &self.text[start as usize..end as usize] }
+    }
+}
+
+fn classify(text: &str, decimal: Decimal) -> (Kind, f64) {
+    match number::parse(text, decimal) {
+        Some(value) => (Kind::Number, value),
+        None if text.is_empty() => (Kind::Empty, f64::NAN),
+        None if number::is_missing(text) => (Kind::Missing, f64::NAN),
+        None => (Kind::Text, f64::NAN),
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Cell<'a> {
+    pub kind: Kind,
+    /// NaN unless the cell is a number.
+    pub value: f64,
+    pub text: &'a str,
+    /// In quotes, or a sheet's text.
+    pub quoted: bool,
+}
+
+impl Cell<'_> {
+    pub fn is_hole(self) -> bool {
+        matches!(self.kind, Kind::Empty | Kind::Missing)
+    }
+
+    /// Whether the cell is digits alone, as a count or a code is.
+    pub fn is_digits(self) -> bool {
+        self.kind == Kind::Number && self.text.bytes().all(|b| b.is_ascii_digit())
+    }
+}
+
+/// A row, or what is left of it after its first `offset` cells.
+#[derive(Clone, Copy)]
+pub(super) struct Row<'a> {
+    grid: &'a Grid,
+    start: usize,
+    offset: usize,
+    /// Cells up to the last one that is not empty.
+    pub len: usize,
+    /// Cells with the empty ones at the end.
+    pub written: usize,
+    pub line: usize,
+}
+
+impl<'a> Row<'a> {
+    /// Cell j; an empty one past the end.
+    pub fn get(self, j: usize) -> Cell<'a> {
+        match j < self.len {
+            true => self.grid.cell(self.start + j),
+            false => Cell { kind: Kind::Empty, value: f64::NAN, text: "", quoted: false },
+        }
+    }
+
+    pub fn cells(self) -> impl Iterator<Item = Cell<'a>> + Clone {
+        (0..self.len).map(move |j| self.get(j))
+    }
+
+    pub fn skip(self, count: usize) -> Self {
+        let (len, written) = (self.len.saturating_sub(count), self.written.saturating_sub(count));
+        Self { start: self.start + count, offset: self.offset + count, len, written, ..self }
+    }
+
+    pub fn count(self, kind: Kind) -> usize {
+        self.cells().filter(|cell| cell.kind == kind).count()
+    }
+
+    pub fn separator(self) -> Option<Separator> {
+        self.grid.separator
+    }
+
+    /// "line 3", or "row 3" in a sheet.
+    pub fn name(self) -> String {
+        format!("{} {}", if self.separator().is_some() { "line" } else { "row" }, self.line)
+    }
+
+    pub fn place(self, j: usize) -> String {
+        format!("{}, column {}", self.name(), self.offset + j + 1)
+    }
+
+    /// The finite number in cell j.
+    pub fn number(self, j: usize) -> Fallible<f64> {
+        let value = self.get(j).value;
+        if value.is_finite() { Ok(value) } else { Err(self.no_number(j)) }
+    }
+
+    pub fn no_number(self, j: usize) -> Fault {
+        let (cell, place) = (self.get(j), self.place(j));
+        let text = quote(cell.text);
+        Fault(match cell.kind {
+            Kind::Empty => format!("{place} is empty, where a number must be"),
+            Kind::Missing | Kind::Number => format!("{place} holds {text}, which is not a finite number"),
+            Kind::Text if number::is_number(cell.text) => {
+                format!(
+                    "{place} holds {text}, with another decimal mark than the rest of the file (see --decimal)"
+                )
+            }
+            Kind::Text => format!("{place} holds {text}, which is not a number"),
+        })
+    }
+}

@@ -1,0 +1,85 @@
+//! Numbers as people and programs spell them.
+
+use super::Decimal;
+
+/// A cell's value with that decimal mark. Thousands must be grouped in threes. Infinity is a
+/// number here, so that it is refused as not finite; NaN is none.
+pub(super) fn parse(text: &str, decimal: Decimal) -> Option<f64> {
+    let (mark, grouping) = match decimal {
+        Decimal::Point => ('.', ','),
+        Decimal::Comma => (',', '.'),
+    };
+    if (decimal == Decimal::Point || !text.contains('.'))
+        && let Ok(value) = text.parse::<f64>()
+    {
+        return (!value.is_nan()).then_some(value);
+    }
+    let unsigned = text.strip_prefix(['+', '-', '−']).unwrap_or(text);
+    if !unsigned.starts_with(|c: char| c.is_ascii_digit() || c == mark) {
+        return None;
+    }
+    let (mantissa, exponent) = unsigned.split_once(['e', 'E', 'd', 'D']).unwrap_or((unsigned, "0"));
+    let (whole, fraction) = mantissa.split_once(mark).unwrap_or((mantissa, ""));
+    let groups = |c: char| c == grouping || matches!(c, '\u{a0}' | '\u{202f}' | '\u{2009}' | '\'' | '’');
+    let mut plain = String::with_capacity(text.len() + 3);
+    if text.starts_with(['-', '−']) {
+        plain.push('-');
+    }
+    let grouped = whole.contains(groups);
+    for (index, group) in whole.split(groups).enumerate() {
+        let fits = if index == 0 { group.len() <= 3 && !group.starts_with('0') } else { group.len() == 3 };
+        if grouped && !fits {
+            return None;
+        }
+        plain.push_str(group);
+    }
+    plain.extend([".", fraction, "e"]);
+    plain.extend(exponent.chars().map(|c| if c == '−' { '-' } else { c }));
+    plain.parse().ok()
+}
+
+/// Whether the text is a number with either decimal mark.
+pub(super) fn is_number(text: &str) -> bool {
+    parse(text, Decimal::Point).or_else(|| parse(text, Decimal::Comma)).is_some()
+}
+
+/// Whether the text is a number, or one dressed as `12%`, `$5`, `(0.3)`, `0.3-` or `<0.01`.
+pub(super) fn resembles_number(text: &str) -> bool {
+    is_number(&text.trim_matches(|c: char| "%$€£¥()<>~*-°".contains(c) || c == ' ').replace(' ', ""))
+}
+
+/// Whether the text is how R, pandas, Julia, SAS or a spreadsheet writes a missing value.
+pub(super) fn is_missing(text: &str) -> bool {
+    const SPELLINGS: [&str; 20] = [
+        "na", "n/a", "nan", "-nan", "<na>", "null", "none", "missing", ".", "-", "--", "?", "#n/a",
+        "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!", "#nv",
+    ];
+    SPELLINGS.iter().any(|spelling| text.eq_ignore_ascii_case(spelling))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn spellings_have_one_value_for_each_mark() {
+        for (text, point, comma) in [
+            ("1.5D-03", Some(0.0015), None),
+            ("−1,5e−2", None, Some(-0.015)),
+            ("1,234", Some(1234.0), Some(1.234)),
+            ("1.234", Some(1.234), Some(1234.0)),
+            ("0.234", Some(0.234), None),
+            ("1,234.5", Some(1234.5), None),
+            ("1\u{a0}234,5", None, Some(1234.5)),
+            ("12,34,567", None, None),
+            ("31.01.2024", None, None),
+            ("2024-01", None, None),
+            ("1e", None, None),
+            (".", None, None),
+            ("--1", None, None),
+            ("NaN", None, None),
+        ] {
+            assert_eq!((parse(text, Decimal::Point), parse(text, Decimal::Comma)), (point, comma), "{text}");
+        }
+    }
+}

@@ -1,0 +1,112 @@
+//! From a path to a table or to arrays. The format is told from the bytes, never from the name.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use flate2::read::MultiGzDecoder;
+
+use super::arrays::Array;
+use super::error::{Fallible, Fault, refuse};
+use super::grid::Grid;
+use super::{Dialect, archive, delimited, encoding, limits, market, mat, numpy, workbook};
+
+/// What a file holds, before any meaning is given to it.
+pub(super) enum Document<'a> {
+    Table(Grid),
+    Arrays(Vec<Array<'a>>),
+}
+
+/// The bytes of a file, or of standard input for `-`.
+pub(super) fn bytes(path: &Path) -> Fallible<Vec<u8>> {
+    let unreadable = |error: io::Error| match error.kind() {
+        io::ErrorKind::NotFound => Fault("there is no such file".into()),
+        io::ErrorKind::IsADirectory => Fault("this is a directory, not a file".into()),
+        _ => Fault(format!("cannot read it: {error}")),
+    };
+    let mut bytes = Vec::new();
+    let mut reader: Box<dyn Read> = if path == Path::new("-") {
+        Box::new(io::stdin().lock())
+    } else {
+        let file = File::open(path).map_err(unreadable)?;
+        let size = file.metadata().map_err(unreadable)?.len();
+        limits::check_bytes(size)?;
+        bytes.reserve_exact(size as usize);
+        Box::new(file)
+    };
+    reader.by_ref().take(limits::BYTES as u64 + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+    limits::check_bytes(bytes.len() as u64)?;
+    Ok(bytes)
+}
+
+/// Undoes gzip, where the bytes are gzip.
+pub(super) fn unpacked(bytes: Vec<u8>) -> Fallible<Vec<u8>> {
+    /// More than this is counted before it is kept.
+    const ON_TRUST: u64 = 32 << 20;
+    if !bytes.starts_with(&[0x1f, 0x8b]) {
+        return Ok(bytes);
+    }
+    let damaged = |error| Fault(format!("the gzip data is damaged or cut short: {error}"));
+    let mut decoder = MultiGzDecoder::new(&bytes[..]);
+    let mut plain = Vec::new();
+    decoder.by_ref().take(ON_TRUST).read_to_end(&mut plain).map_err(damaged)?;
+    if plain.len() as u64 == ON_TRUST {
+        // The last four bytes give the size modulo 2³², which often spares the count.
+        if bytes.last_chunk().is_some_and(|&size| u32::from_le_bytes(size) as usize > limits::BYTES) {
+            refuse!("the gzip data is cut short, or unpacks to more than the limit of 1 GiB");
+        }
+        let mut whole = MultiGzDecoder::new(&bytes[..]).take(limits::BYTES as u64 + 1);
+        let size = io::copy(&mut whole, &mut io::sink()).map_err(damaged)?;
+        limits::check_bytes(size)?;
+        plain.reserve_exact(size as usize - plain.len());
+        decoder.read_to_end(&mut plain).map_err(damaged)?;
+    }
+    Ok(plain)
+}
+
+/// Formats that users may try, by their first bytes, with the way out.
+const UNREAD: [(&[u8], &str); 11] = [
+    (b"\x89HDF", "an HDF5 file: save the matrix as CSV, .npy, or .mat with save(..., '-v7')"),
+    (b"\xd0\xcf\x11\xe0", "an old .xls workbook, or one with a password: save it as .xlsx or CSV"),
+    (b"RDX", "an R data file: save the matrix with write.csv"),
+    (b"X\n\0\0", "an R data file: save the matrix with write.csv"),
+    (b"PAR1", "a Parquet file: save the table as CSV"),
+    (b"%PDF-", "a PDF document: save the table as CSV"),
+    (b"BZh9", "packed with bzip2: unpack it, or use gzip"),
+    (b"\xfd7zXZ", "packed with xz: unpack it, or use gzip"),
+    (b"\x28\xb5\x2f\xfd", "packed with zstd: unpack it, or use gzip"),
+    (b"\x1f\x8b", "packed with gzip twice: unpack it once"),
+    (b"Octave-1-", "an Octave binary file: save it again with save -v7"),
+];
+
+pub(super) fn parse<'a>(
+    bytes: &'a [u8],
+    dialect: &Dialect,
+    notes: &mut Vec<String>,
+) -> Fallible<Document<'a>> {
+    if let Some((_, what)) = UNREAD.iter().find(|(magic, _)| bytes.starts_with(magic)) {
+        refuse!("this is {what}");
+    }
+    let document = if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"PK\x05\x06") {
+        let archive = archive::open(bytes)?;
+        match workbook::read(&archive, bytes, dialect, notes)? {
+            Some(grid) => return Ok(Document::Table(grid)),
+            None => Document::Arrays(numpy::bundle(&archive)?),
+        }
+    } else if mat::recognises(bytes) {
+        Document::Arrays(mat::arrays(bytes)?)
+    } else if bytes.starts_with(numpy::MAGIC) {
+        Document::Arrays(vec![numpy::single(bytes)?])
+    } else {
+        let text = encoding::decode(bytes, notes)?;
+        if market::recognises(&text) {
+            Document::Arrays(vec![market::read(text)?])
+        } else {
+            Document::Table(delimited::read(&text, dialect, notes)?)
+        }
+    };
+    if dialect.sheet.is_some() {
+        refuse!("a sheet was asked for, but this is no .xlsx or .ods workbook");
+    }
+    Ok(document)
+}

@@ -1,0 +1,247 @@
+//! A covariance matrix from a table, whole or as a triangle, with or without names.
+
+use nalgebra::DMatrix;
+
+use super::error::{Fallible, Fault, counted, refuse};
+use super::frame::Frame;
+use super::grid::{Grid, Kind, Row};
+use super::labels::{self, are_codes, count_from, texts};
+use super::{Options, Separator, Triangle, limits, wrapped};
+
+/// A square table of finite numbers, not yet known to be symmetric or semidefinite.
+pub(super) struct Square {
+    pub matrix: DMatrix<f64>,
+    pub labels: Option<Vec<String>>,
+    /// Where the file was square only under some reading: what to say if that reading fails too.
+    pub guess: Option<String>,
+}
+
+pub(super) fn not_square(rows: usize, columns: usize) -> String {
+    format!(
+        "the matrix is not square: it has {} and {} (for observations give --input samples, for candidate points \
+         --input design)",
+        counted(rows, "row"),
+        counted(columns, "column")
+    )
+}
+
+pub(super) fn from_array(
+    mut matrix: DMatrix<f64>,
+    options: &Options,
+    notes: &mut Vec<String>,
+) -> Fallible<Square> {
+    let lone = matrix.iter().position(|value| value.is_nan()).filter(|_| matrix.nrows() == 2);
+    if let Some((i, j)) =
+        lone.map(|at| (at % 2, at / 2)).or_else(|| complete(&mut matrix, options.triangle, notes))
+    {
+        refuse!("row {}, column {} holds {}, which is not a finite number", i + 1, j + 1, matrix[(i, j)]);
+    }
+    Ok(Square { matrix, labels: None, guess: None })
+}
+
+pub(super) fn from_grid(grid: &Grid, options: &Options, notes: &mut Vec<String>) -> Fallible<Square> {
+    if options.labels.is_some_and(|labels| labels > 1) {
+        refuse!("a covariance matrix has at most one column of labels: give --labels 0 or --labels 1");
+    }
+    let frame = Frame::new(grid, options.dialect.header)?;
+    let mut table_notes = Vec::new();
+    match Layout::find(&frame, options).and_then(|layout| layout.read(&frame, options, &mut table_notes)) {
+        Ok(mut square) => {
+            notes.append(&mut table_notes);
+            // NumPy writes its header as a comment.
+            let n = square.matrix.nrows();
+            if grid.separator != Some(Separator::Space)
+                && grid.comment.len() == n
+                && n > 2
+                && frame.is_header_open()
+            {
+                square.labels.get_or_insert_with(|| grid.comment.clone());
+            }
+            Ok(square)
+        }
+        Err(fault) if options.labels == Some(1) => Err(fault),
+        Err(fault) => wrapped::read(&frame, options.triangle, fault, notes),
+    }
+}
+
+struct Layout<'a> {
+    header: Option<Row<'a>>,
+    labelled: bool,
+    rows: Vec<Row<'a>>,
+    /// Which numbers were taken for names, with nothing but the table's shape to go by.
+    guess: Option<&'static str>,
+}
+
+impl<'a> Layout<'a> {
+    fn find(frame: &Frame<'a>, options: &Options) -> Fallible<Self> {
+        let (body, model) = (&frame.body[..], frame.model);
+        let Some((&first, rest)) = body.split_first() else {
+            refuse!("there are no numbers below the header")
+        };
+        let (height, width) = (body.len(), body.iter().map(|row| row.len).max().unwrap_or(0));
+        let column = |rows: &'_ [Row<'a>]| rows.iter().map(|row| row.get(0)).collect::<Vec<_>>().into_iter();
+        let has_words = column(body).filter(|cell| cell.kind == Kind::Text).count() * 2 > height;
+        let may_label = options.labels != Some(0) && width > 1;
+        let layout = |header, labelled, rows: &[Row<'a>], guess| {
+            Ok(Self { header, labelled, rows: rows.into(), guess })
+        };
+        if height > limits::ORDER + 1 {
+            return layout(None, has_words, body, None);
+        }
+        let above = frame.header(|row| row.len == width || (row.len + 1 == width && height < width));
+        let is_open =
+            frame.is_header_open() && (above.is_none() || first.separator() == Some(Separator::Space));
+
+        // Numbers as both header and labels leave a square table, and show only in its first row.
+        if is_open && may_label && height == width {
+            let has_labels = has_words || options.labels == Some(1) || are_codes(column(rest), model);
+            let corner = first.get(0);
+            let is_header = match corner.kind {
+                Kind::Empty if width == 2 => has_words || first.get(1).text == "0",
+                Kind::Empty => has_words || are_codes(first.cells().skip(1), model),
+                Kind::Text if first.len == width => width > 2 && are_codes(first.cells().skip(1), model),
+                _ => first.len + 1 == width && width > 2 && (has_words || is_same_set(first, rest)),
+            };
+            if has_labels && is_header {
+                return layout(Some(first), true, rest, None);
+            }
+            let repeats =
+                first.cells().skip(1).map(|cell| cell.value).eq(column(rest).map(|cell| cell.value));
+            let counts = (0..2).any(|from| count_from(from, column(rest)));
+            if width > 2 && repeats && (corner.kind == Kind::Empty || (counts && corner.value == 0.0)) {
+                let (name, line) = (first.name(), first.line);
+                let fault = if corner.is_hole() { "begins with an empty cell" } else { "counts up from 0" };
+                refuse!(
+                    "{name} {fault}: if it and the first column are names, give --header {line} --labels 1"
+                );
+            }
+        }
+        if is_open && height == width + 1 && width > 1 && !has_words && are_codes(first.cells(), model) {
+            return layout(Some(first), false, rest, Some("the first row taken for a header"));
+        }
+        let has_corner = above.is_some_and(|row| row.get(0).kind == Kind::Empty);
+        if options.labels == Some(1) || (may_label && (has_words || (has_corner && height + 1 == width))) {
+            return layout(above, true, body, None);
+        }
+        if may_label && height + 1 == width && height > 1 && are_codes(column(body), model) {
+            return layout(above, true, body, Some("the first column taken for labels"));
+        }
+        layout(above, false, body, None)
+    }
+
+    fn read(mut self, frame: &Frame, options: &Options, notes: &mut Vec<String>) -> Fallible<Square> {
+        let (n, skip) = (self.rows.len(), usize::from(self.labelled));
+        self.check_shape()?;
+        limits::check_order(n)?;
+        let header = match self.header.or_else(|| frame.misfit_header(n)) {
+            Some(row) if row.len == n || row.len == n + skip => Some(texts(row.skip(row.len - n).cells())),
+            Some(row) => refuse!(
+                "the header on {} has {} for {n} columns (--header none passes over it)",
+                row.name(),
+                counted(row.len, "name")
+            ),
+            None => None,
+        };
+        let labels = match (header, self.labelled) {
+            (Some(header), true) => Some(labels::align(header, &mut self.rows, notes)?),
+            (None, true) => Some(texts(self.rows.iter().map(|row| row.get(0)))),
+            (header, false) => header,
+        };
+        let rows: Vec<Row> = self.rows.iter().map(|row| row.skip(skip)).collect();
+        // An upper triangle may be pushed to the left, with the diagonal as its first column.
+        let is_pushed = rows.iter().enumerate().all(|(i, row)| row.len == n - i);
+        let indent = |i: usize| if is_pushed { i } else { 0 };
+        // Rows that cannot fill a triangle are refused before n² numbers are made room for.
+        if rows.iter().map(|row| row.len).sum::<usize>() < n * (n + 1) / 2 {
+            return Err(rows
+                .iter()
+                .find(|row| row.len < n)
+                .map_or(Fault(not_square(n, n)), |&row| short(row, n)));
+        }
+        let mut matrix = DMatrix::from_element(n, n, f64::NAN);
+        for (i, row) in rows.iter().enumerate() {
+            for (j, cell) in row.cells().enumerate() {
+                matrix[(i, indent(i) + j)] = if cell.is_hole() { f64::NAN } else { row.number(j)? };
+            }
+        }
+        // In a matrix of order 2, one NA is a missing value sooner than a missing triangle.
+        if let Some((row, j)) =
+            [(0, 1), (1, 0)].into_iter().find(|&(i, j)| n == 2 && rows[i].get(j).kind == Kind::Missing)
+        {
+            return Err(rows[row].no_number(j));
+        }
+        if let Some((i, j)) = complete(&mut matrix, options.triangle, notes) {
+            let j = j.saturating_sub(indent(i));
+            return Err(if j < rows[i].written { rows[i].no_number(j) } else { short(rows[i], n) });
+        }
+        frame.note_passed_over(self.header, notes);
+        let guess = self.guess.map(|guess| {
+            notes.push(format!("the table is square with {guess}, and was read so"));
+            format!("{}; with {guess}", not_square(frame.body.len(), n + skip))
+        });
+        Ok(Square { matrix, labels, guess })
+    }
+
+    fn check_shape(&self) -> Fallible<()> {
+        let (n, skip) = (self.rows.len(), usize::from(self.labelled));
+        let width = self.rows.iter().map(|row| row.len.saturating_sub(skip)).max().unwrap_or(0);
+        let mut longer = self.rows.iter().filter(|row| row.len > n + skip);
+        match (longer.next(), longer.next()) {
+            _ if width == n && n > 0 => Ok(()),
+            (Some(row), None) if n > 2 => {
+                refuse!(
+                    "the matrix is not square: {} has {width} entries, but there are {n} rows",
+                    row.name()
+                )
+            }
+            _ => Err(Fault(not_square(n, width))),
+        }
+    }
+}
+
+fn short(row: Row, n: usize) -> Fault {
+    let entries = if row.len == 1 { "entry" } else { "entries" };
+    Fault(format!(
+        "the matrix is not square: {} has {} {entries}, but there are {n} rows",
+        row.name(),
+        row.len
+    ))
+}
+
+/// Whether a row holds just the rows' labels, as R's header does.
+fn is_same_set(header: Row, rows: &[Row]) -> bool {
+    let (mut names, mut labels) = (texts(header.cells()), texts(rows.iter().map(|row| row.get(0))));
+    names.sort();
+    labels.sort();
+    names == labels && labels::are_distinct(names.iter())
+}
+
+/// Mirrors a lone triangle into the NaNs across from it. Gives the first entry that is still not finite.
+fn complete(
+    matrix: &mut DMatrix<f64>,
+    stated: Option<Triangle>,
+    notes: &mut Vec<String>,
+) -> Option<(usize, usize)> {
+    let n = matrix.nrows();
+    let below = || (0..n).flat_map(|j| (j + 1..n).map(move |i| (i, j)));
+    let upper_blank = n > 1 && below().all(|(i, j)| matrix[(j, i)].is_nan());
+    let lower_blank = n > 1 && below().all(|(i, j)| matrix[(i, j)].is_nan());
+    let found = match (upper_blank, lower_blank) {
+        (true, false) => Some((Triangle::Lower, "lower")),
+        (false, true) => Some((Triangle::Upper, "upper")),
+        _ => None,
+    };
+    notes.extend(found.map(|(_, half)| format!("only the {half} triangle is given, and was mirrored")));
+    match found.map(|(triangle, _)| triangle).or(stated) {
+        Some(Triangle::Lower) => matrix.fill_upper_triangle_with_lower_triangle(),
+        Some(Triangle::Upper) => matrix.fill_lower_triangle_with_upper_triangle(),
+        None => {}
+    }
+    if matrix.as_slice().iter().all(|value| value.is_finite()) {
+        return None;
+    }
+    // In a triangle with a gap, the gap is the entry that is missing on both sides.
+    let faults = || (0..n).flat_map(|i| (0..n).map(move |j| (i, j))).filter(|&at| !matrix[at].is_finite());
+    let in_given_half = |&(i, j): &(usize, usize)| !matches!(found, Some((Triangle::Lower, _))) || j <= i;
+    faults().filter(in_given_half).find(|&(i, j)| !matrix[(j, i)].is_finite()).or_else(|| faults().next())
+}

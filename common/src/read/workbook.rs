@@ -1,0 +1,135 @@
+//! Sheets of `.xlsx` and `.ods` workbooks.
+
+use std::fmt::Display;
+use std::io::Cursor;
+
+use calamine::{Data, Ods, Reader, SheetType, SheetVisible, Xlsx};
+
+use super::Dialect;
+use super::archive::Archive;
+use super::error::{Fallible, Fault, list, quote, refuse};
+use super::grid::{Grid, Kind};
+
+/// The sheet asked for, or the only one with numbers; `None` where the archive is no workbook.
+pub(super) fn read(
+    archive: &Archive,
+    bytes: &[u8],
+    dialect: &Dialect,
+    notes: &mut Vec<String>,
+) -> Fallible<Option<Grid>> {
+    let holds = |name| archive.index_for_name(name).is_some();
+    if holds("xl/workbook.bin") {
+        refuse!("this is an .xlsb workbook: save it as .xlsx or CSV");
+    }
+    let (name, mut grid) = if holds("content.xml") {
+        choose(Ods::new(Cursor::new(bytes)).map_err(damaged)?, dialect, |book, name, sheet| {
+            let range = book.worksheet_range(name).map_err(damaged)?;
+            let (top, left) = range.start().unwrap_or_default();
+            range
+                .used_cells()
+                .try_for_each(|(i, j, cell)| sheet.put(top as usize + i, left as usize + j, cell))
+        })?
+    } else if holds("[Content_Types].xml") {
+        // Cell by cell, so that one stray cell far away costs no rectangle of memory.
+        choose(Xlsx::new(Cursor::new(bytes)).map_err(damaged)?, dialect, |book, name, sheet| {
+            let mut cells = book.worksheet_cells_reader(name).map_err(damaged)?;
+            while let Some(cell) = cells.next_cell().map_err(damaged)? {
+                let (i, j) = cell.get_position();
+                sheet.put(i as usize, j as usize, &cell.get_value().clone().into())?;
+            }
+            Ok(())
+        })?
+    } else {
+        return Ok(None);
+    };
+    if let Some(name) = name {
+        notes.push(format!("read sheet {}, the only one that shows numbers", quote(&name)));
+    }
+    grid.finish(dialect.decimal, notes)?;
+    Ok(Some(grid))
+}
+
+fn damaged(error: impl Display) -> Fault {
+    Fault(format!("the workbook cannot be read: {error}"))
+}
+
+/// The sheet's cells, and its name where it was picked from several.
+fn choose<'a, Book: Reader<Cursor<&'a [u8]>>>(
+    mut book: Book,
+    dialect: &Dialect,
+    fill: impl Fn(&mut Book, &str, &mut Sheet) -> Fallible<()>,
+) -> Fallible<(Option<String>, Grid)> {
+    let sheets: Vec<_> =
+        book.sheets_metadata().iter().filter(|s| s.typ == SheetType::WorkSheet).cloned().collect();
+    let names = list(sheets.iter().map(|sheet| quote(&sheet.name)));
+    let mut load = |name: &str| {
+        let mut sheet = Sheet::default();
+        fill(&mut book, name, &mut sheet)?;
+        sheet.grid.end_row(sheet.row + 1);
+        Ok::<_, Fault>(sheet.grid)
+    };
+    if let Some(wanted) = &dialect.sheet {
+        let named = sheets.iter().find(|sheet| sheet.name.to_lowercase() == wanted.to_lowercase());
+        let numbered = || sheets.get(wanted.parse::<usize>().ok()?.checked_sub(1)?);
+        return match named.or_else(numbered) {
+            Some(sheet) => Ok((None, load(&sheet.name)?)),
+            None => refuse!("there is no sheet {}: the workbook has {names}", quote(wanted)),
+        };
+    }
+    let mut found = None;
+    for sheet in sheets.iter().filter(|sheet| sheet.visible == SheetVisible::Visible) {
+        let grid = load(&sheet.name)?;
+        let has_numbers = grid.rows().any(|row| row.count(Kind::Number) > 0);
+        if has_numbers && found.replace(((sheets.len() > 1).then(|| sheet.name.clone()), grid)).is_some() {
+            refuse!(
+                "several of the sheets {names} hold numbers: choose one with --sheet, or --constraints-sheet"
+            );
+        }
+    }
+    found.ok_or_else(|| Fault(format!("there are no numbers in the sheets {names}")))
+}
+
+/// A grid filled from cells that come in reading order.
+#[derive(Default)]
+struct Sheet {
+    grid: Grid,
+    row: usize,
+    column: usize,
+}
+
+impl Sheet {
+    fn put(&mut self, row: usize, column: usize, cell: &Data) -> Fallible<()> {
+        if *cell == Data::Empty {
+            return Ok(());
+        }
+        if (row, column) < (self.row, self.column) || column >= 1 << 14 {
+            refuse!(
+                "the workbook is damaged: the cell in row {}, column {} is out of place",
+                row + 1,
+                column + 1
+            );
+        }
+        if row > self.row {
+            self.grid.end_row(self.row + 1);
+            (self.row, self.column) = (row, 0);
+        }
+        for _ in self.column..column {
+            self.grid.push_text("", false)?;
+        }
+        self.column = column + 1;
+        match cell {
+            Data::Int(value) => self.grid.push_number(*value as f64),
+            Data::Float(value) => self.grid.push_number(*value),
+            Data::DateTime(date) if (0.0..3e6).contains(&date.as_f64()) => {
+                let (year, month, day, hour, minute, second, _) = date.to_ymd_hms_milli();
+                let day = format!("{year}-{month:02}-{day:02}");
+                match (hour, minute, second) {
+                    (0, 0, 0) => self.grid.push_text(&day, true),
+                    _ => self.grid.push_text(&format!("{day} {hour:02}:{minute:02}:{second:02}"), true),
+                }
+            }
+            Data::DateTime(_) => self.grid.push_text("a date", true),
+            _ => self.grid.push_text(cell.to_string().trim(), true),
+        }
+    }
+}
