@@ -8,7 +8,6 @@ use crate::{Incumbent, Statistics};
 
 /// Whether a search has ended, and why.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Status {
     /// The search goes on.
     Running,

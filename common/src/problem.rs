@@ -116,6 +116,11 @@ impl Problem {
         &self.forced_out
     }
 
+    /// Whether every subset of size s is allowed: no constraints, and no forced variables.
+    pub fn is_unconstrained(&self) -> bool {
+        self.constraints.is_empty() && self.forced_in.is_empty() && self.forced_out.is_empty()
+    }
+
     /// The variables' names, where they have any.
     pub fn names(&self) -> Option<&[String]> {
         self.names.as_deref()

@@ -4,6 +4,7 @@ use std::fmt::{self, Display};
 use std::process::ExitCode;
 
 use gmesp_common::ProblemError;
+use gmesp_coordinator::RunError;
 
 /// One sentence for the user, and whose fault it is.
 #[derive(Debug)]
@@ -41,5 +42,11 @@ impl Display for Failure {
 impl From<ProblemError> for Failure {
     fn from(error: ProblemError) -> Self {
         Self::input(error)
+    }
+}
+
+impl From<RunError> for Failure {
+    fn from(error: RunError) -> Self {
+        if error.is_input() { Self::input(error) } else { Self::other(error) }
     }
 }

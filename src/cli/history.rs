@@ -38,7 +38,7 @@ impl History {
         let improved = objective > self.best;
         if improved {
             self.best = objective;
-            if outcome.statistics.nodes <= 1 {
+            if outcome.statistics.nodes == 0 {
                 self.at_root = objective;
             } else {
                 self.improvements += 1;
@@ -103,7 +103,7 @@ mod tests {
     #[test]
     fn only_subsets_found_below_the_root_count_as_improvements() {
         let mut history = History::new(&Settings::default());
-        let course = [(0, 1.0), (1, 2.0), (5, 2.0), (9, 3.0)];
+        let course = [(0, 1.0), (0, 2.0), (5, 2.0), (9, 3.0)];
         assert_eq!(
             course.map(|(nodes, value)| history.record(&moment(nodes, value))),
             [true, true, false, true]

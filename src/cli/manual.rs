@@ -17,8 +17,8 @@ pub struct Args {
 }
 
 pub fn run(args: Args, context: &Context) -> Result<ExitCode, Failure> {
-    std::fs::create_dir_all(&args.folder)
-        .and_then(|()| clap_mangen::generate_to(Cli::command(), &args.folder))
+    output::make_folder(&args.folder)?;
+    clap_mangen::generate_to(Cli::command(), &args.folder)
         .map_err(|error| Failure::other(format!("cannot write to {}: {error}", args.folder.display())))?;
     if context.json {
         output::print_json(&json!({ "folder": args.folder.to_string_lossy() }))?;

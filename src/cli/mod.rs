@@ -1,6 +1,7 @@
 //! The command line: one file a command, and the pieces that they share.
 #![allow(dead_code, reason = "the commands that use the shared pieces are still to come")]
 
+mod bound;
 mod completions;
 mod context;
 mod evaluate;
@@ -15,7 +16,10 @@ mod problem;
 mod progress;
 mod reporter;
 mod result;
+mod root;
 mod search;
+mod solve;
+mod sweep;
 mod table;
 mod text;
 
@@ -46,6 +50,9 @@ struct Cli {
 #[allow(clippy::large_enum_variant, reason = "a process has one")]
 enum Command {
     Evaluate(evaluate::Args),
+    Solve(solve::Args),
+    Bound(bound::Args),
+    Sweep(sweep::Args),
     Completions(completions::Args),
     Manual(manual::Args),
 }
@@ -62,6 +69,9 @@ impl Command {
         }
         match self {
             Self::Evaluate(args) => evaluate::run(args, context),
+            Self::Solve(args) => solve::run(args, context),
+            Self::Bound(args) => bound::run(args, context),
+            Self::Sweep(args) => sweep::run(args, context),
             Self::Completions(args) => completions::run(args, context),
             Self::Manual(args) => manual::run(args, context),
         }

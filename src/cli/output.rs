@@ -56,6 +56,30 @@ pub fn check_writable(path: &Path) -> Result<(), Failure> {
     checked.map_err(|error| Failure::input(cannot_write(path, &error)))
 }
 
+/// As [`check_writable`], and refuses to write one file twice, or over one of the command's `inputs`.
+pub fn check_files<'a>(
+    outputs: impl IntoIterator<Item = &'a PathBuf>,
+    inputs: impl IntoIterator<Item = &'a PathBuf>,
+) -> Result<(), Failure> {
+    let mut taken: Vec<&PathBuf> = inputs.into_iter().collect();
+    for path in outputs {
+        check_writable(path)?;
+        if !is_stream(path) && taken.iter().any(|other| real_path(other).ok() == real_path(path).ok()) {
+            let path = path.display();
+            return Err(Failure::input(format!(
+                "cannot write {path}: the command uses that file for something else"
+            )));
+        }
+        taken.push(path);
+    }
+    Ok(())
+}
+
+/// Makes a folder, and those above it, unless it is there.
+pub fn make_folder(path: &Path) -> Result<(), Failure> {
+    fs::create_dir_all(path).map_err(|error| Failure::input(cannot_write(path, &error)))
+}
+
 /// Replaces a file whole or not at all.
 pub fn write_whole(path: &Path, content: &[u8]) -> Result<(), Failure> {
     let replace = || {
@@ -77,10 +101,14 @@ pub fn is_stream(path: &Path) -> bool {
 
 /// A new file beside the one that `path` leads to, and that one's own path.
 fn draft(path: &Path) -> io::Result<(NamedTempFile, PathBuf)> {
-    let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+    let target = real_path(path)?;
     let permissions = fs::metadata(&target).map_or(Permissions::from_mode(0o666), |old| old.permissions());
     let folder = target.parent().unwrap_or(&target);
     Ok((tempfile::Builder::new().prefix(".gmesp").permissions(permissions).tempfile_in(folder)?, target))
+}
+
+fn real_path(path: &Path) -> io::Result<PathBuf> {
+    fs::canonicalize(path).or_else(|_| std::path::absolute(path))
 }
 
 fn cannot_write(path: &Path, error: &io::Error) -> String {

@@ -71,9 +71,14 @@ pub struct Input {
 }
 
 impl ProblemArgs {
+    /// The files that are read.
+    pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
+        self.constraints.iter().chain([&self.matrix])
+    }
+
     /// Reads the files, and logs what was read.
     pub fn load(&self) -> Result<Input, Failure> {
-        if self.constraints.iter().chain([&self.matrix]).filter(|path| *path == Path::new("-")).count() > 1 {
+        if self.files().filter(|path| *path == Path::new("-")).count() > 1 {
             return Err(Failure::input("only one file can come from standard input"));
         }
         let content = match self.input {

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use gmesp_common::{Outcome, Problem, Settings, Status, tolerance};
+use gmesp_common::{Outcome, Problem, Settings, Status};
 use serde_json::Value;
 
 use super::history::History;
@@ -19,6 +19,13 @@ pub struct ReportArgs {
     /// Draw bound and incumbent against time, as .svg or .png
     #[arg(long, value_name = "FILE", value_parser = plot::file)]
     pub plot: Option<PathBuf>,
+}
+
+impl ReportArgs {
+    /// Refuses files that could not be written, or that are among the command's `inputs`.
+    pub fn check<'a>(&'a self, inputs: impl IntoIterator<Item = &'a PathBuf>) -> Result<(), Failure> {
+        output::check_files(self.output.iter().chain(&self.plot), inputs)
+    }
 }
 
 /// Give [`Self::observe`] to the search as its observer, and its result to [`Self::finish`].
@@ -50,7 +57,6 @@ impl<'a> Reporter<'a> {
             return;
         }
         let improved = self.history.record(outcome);
-        self.progress.show(outcome, improved);
         // A pipe cannot be rewritten, so it gets only the final result.
         if let Some(path) = self.files.output.as_ref().filter(|path| improved && !output::is_stream(path))
             && let Err(failure) =
@@ -58,6 +64,7 @@ impl<'a> Reporter<'a> {
         {
             tracing::warn!("{failure}");
         }
+        self.progress.show(outcome, improved);
     }
 
     /// Prints the result, even where a file cannot be written.
@@ -65,8 +72,7 @@ impl<'a> Reporter<'a> {
         let Self { files, context, problem, settings, mut progress, mut history } = self;
         progress.show(outcome, history.record(outcome));
         drop(progress);
-        let claimed = outcome.gap().unwrap_or(0.0).max(settings.gap.min(tolerance::OPTIMAL_GAP));
-        result::warn_of_rounding(problem, outcome.incumbent.as_ref(), claimed);
+        result::warn_of_rounding(problem, outcome.incumbent.as_ref(), result::claimed_gap(outcome, settings));
 
         let json = result::to_json(outcome, problem.into(), Some(&history));
         let saved = files.output.as_ref().map_or(Ok(()), |path| save(path, &json));

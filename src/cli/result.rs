@@ -37,12 +37,16 @@ pub fn names<'a>(variables: &[usize], names: Option<&'a [String]>) -> Option<Vec
     names.map(|names| variables.iter().map(|&i| &names[i]).collect())
 }
 
+/// How far one value is above another, where there are both.
+pub fn excess(high: Option<f64>, low: Option<f64>) -> Option<f64> {
+    Some((high? - low?).max(0.0))
+}
+
 /// The result's fields. Without a history, those that tell of the incumbent's course are null.
 pub fn to_json(outcome: &Outcome, shape: Shape, history: Option<&History>) -> Value {
     let (statistics, chosen) = (&outcome.statistics, subset(outcome.incumbent.as_ref()));
     let objective = outcome.incumbent.as_ref().map(|incumbent| incumbent.value);
     let heuristic = history.and_then(History::heuristic_objective);
-    let above = |high: Option<f64>, low: Option<f64>| Some((high? - low?).max(0.0));
     json!({
         "status": outcome.status.name(),
         "objective": objective,
@@ -59,8 +63,8 @@ pub fn to_json(outcome: &Outcome, shape: Shape, history: Option<&History>) -> Va
         "explored": outcome.explored,
         "statistics": {
             "root_bound": statistics.root_bound,
-            "root_gap": above(statistics.root_bound, heuristic.or(objective)),
-            "heuristic_gap": above(objective, heuristic),
+            "root_gap": excess(statistics.root_bound, heuristic.or(objective)),
+            "heuristic_gap": excess(objective, heuristic),
             "improvements": history.and_then(History::improvements),
             "pruned": statistics.pruned,
             "integer_pruned": statistics.integer_pruned,
@@ -125,10 +129,7 @@ fn verdict(outcome: &Outcome, problem: &Problem, settings: &Settings) -> String 
     let (stop, change) = match outcome.status {
         Status::Optimal => {
             let (n, s, t, gap) = (problem.n(), problem.s(), problem.t(), tolerance::OPTIMAL_GAP);
-            let free = problem.constraints().is_empty()
-                && problem.forced_in().is_empty()
-                && problem.forced_out().is_empty();
-            let allowed = if free { "" } else { "allowed " };
+            let allowed = if problem.is_unconstrained() { "" } else { "allowed " };
             return format!(
                 "Optimal: proved that no {allowed}choice of {s} from {n} beats this one by more than {gap:e} (t = {t}).\n"
             );
@@ -152,6 +153,11 @@ fn verdict(outcome: &Outcome, problem: &Problem, settings: &Settings) -> String 
         None => "; add --checkpoint FILE to make a stopped search resumable".into(),
     };
     format!("{stop}: {left}.\nTo go on, run the command again{change}{resume}.\n")
+}
+
+/// The gap that a result stands for: the one left, but no finer than was asked for.
+pub fn claimed_gap(outcome: &Outcome, settings: &Settings) -> f64 {
+    outcome.gap().unwrap_or(0.0).max(settings.gap.min(tolerance::OPTIMAL_GAP))
 }
 
 /// Warns where rounding in a subset's objective may exceed the gap that is claimed for it.

@@ -1,0 +1,170 @@
+//! Posing a problem.
+
+use std::sync::Arc;
+
+use gmesp_common::{self as common, Constraint, Covariance, Form, Sense};
+use nalgebra::DMatrix;
+
+use crate::Error;
+
+/// A checked covariance matrix. Clones share the numbers, as do the problems built on it.
+#[derive(Clone, Debug)]
+pub struct Matrix(Arc<Covariance>);
+
+impl Matrix {
+    /// C itself, row by row.
+    ///
+    /// # Errors
+    ///
+    /// Unless it is square, finite and, but for rounding, symmetric and positive semidefinite.
+    pub fn covariance(rows: &[impl AsRef<[f64]>]) -> Result<Self, Error> {
+        Ok(Self(Covariance::from_matrix(from_rows(rows)?).map_err(Error::input)?.into()))
+    }
+
+    /// C = AAᵀ, from the rows of A: the candidate points of a D-optimal design.
+    ///
+    /// ```
+    /// # use gmesp::{Matrix, Problem, Solver};
+    /// // A straight line is best fitted from the two ends of its interval.
+    /// let points = Matrix::design(&[-1.0, -0.5, 0.0, 0.5, 1.0].map(|x| [1.0, x]))?;
+    /// let outcome = Solver::new().solve(&Problem::builder(&points, 2).build()?)?;
+    /// assert_eq!(outcome.subset(), Some(&[0, 4][..]));
+    /// # Ok::<(), gmesp::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Unless the rows are finite and of one length.
+    pub fn design(rows: &[impl AsRef<[f64]>]) -> Result<Self, Error> {
+        Ok(Self(Covariance::from_factor(from_rows(rows)?).map_err(Error::input)?.into()))
+    }
+
+    /// The number of variables.
+    pub fn n(&self) -> usize {
+        self.0.n()
+    }
+
+    /// The numerical rank, judged free of units. No t may exceed it.
+    pub fn rank(&self) -> usize {
+        self.0.rank()
+    }
+}
+
+fn from_rows(rows: &[impl AsRef<[f64]>]) -> Result<DMatrix<f64>, Error> {
+    let width = rows.first().map_or(0, |row| row.as_ref().len());
+    match rows.iter().map(|row| row.as_ref().len()).enumerate().find(|&(_, length)| length != width) {
+        Some((at, length)) => {
+            Err(Error::input(format!("row {} has length {length}, but row 1 has {width}", at + 1)))
+        }
+        None => Ok(DMatrix::from_fn(rows.len(), width, |i, j| rows[i].as_ref()[j])),
+    }
+}
+
+/// A checked problem, ready for a [`Solver`](crate::Solver).
+#[derive(Clone, Debug)]
+pub struct Problem(pub(crate) Arc<common::Problem>);
+
+impl Problem {
+    /// Begins the problem of choosing `s` of the matrix's variables.
+    ///
+    /// ```
+    /// # use gmesp::{Matrix, Problem, Solver};
+    /// let matrix = Matrix::covariance(&[[9.0, 0.0, 0.0], [0.0, 4.0, 1.0], [0.0, 1.0, 4.0]])?;
+    /// let costs = [10.0, 2.0, 3.0];
+    /// let problem = Problem::builder(&matrix, 2).t(1).at_most(costs, 6.0).build()?;
+    ///
+    /// let outcome = Solver::new().solve(&problem)?;
+    /// assert_eq!(outcome.subset(), Some(&[1, 2][..]));
+    /// assert_eq!(problem.objective(&[1, 2])?, outcome.objective());
+    /// assert!(!problem.is_feasible(&[0, 1]));
+    /// # Ok::<(), gmesp::Error>(())
+    /// ```
+    pub fn builder(matrix: &Matrix, s: usize) -> ProblemBuilder {
+        let (constraints, forced_in, forced_out) = Default::default();
+        ProblemBuilder { matrix: matrix.clone(), s, t: None, constraints, forced_in, forced_out }
+    }
+
+    /// The objective of any variables, feasible or not; `None` where their rank is below t.
+    ///
+    /// # Errors
+    ///
+    /// Where a variable does not exist or is listed twice.
+    pub fn objective(&self, subset: &[usize]) -> Result<Option<f64>, Error> {
+        Ok(self.0.evaluate(subset).map_err(Error::input)?.objective)
+    }
+
+    /// Whether these are s distinct variables of rank t or more that meet every constraint.
+    pub fn is_feasible(&self, subset: &[usize]) -> bool {
+        self.0.incumbent(subset).is_some()
+    }
+}
+
+/// A problem that is yet to be checked. In constraints, x is the subset's 0/1 vector.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct ProblemBuilder {
+    matrix: Matrix,
+    s: usize,
+    t: Option<usize>,
+    constraints: Vec<Constraint>,
+    forced_in: Vec<usize>,
+    forced_out: Vec<usize>,
+}
+
+impl ProblemBuilder {
+    /// How many leading eigenvalues count. By default s; for a design, its rank.
+    pub fn t(self, t: usize) -> Self {
+        Self { t: Some(t), ..self }
+    }
+
+    /// Adds the constraint a·x ≤ b.
+    pub fn at_most(self, a: impl Into<Vec<f64>>, b: f64) -> Self {
+        self.constraint(a.into(), Sense::AtMost, b)
+    }
+
+    /// Adds the constraint a·x ≥ b.
+    pub fn at_least(self, a: impl Into<Vec<f64>>, b: f64) -> Self {
+        self.constraint(a.into(), Sense::AtLeast, b)
+    }
+
+    /// Adds the constraint a·x = b.
+    pub fn exactly(self, a: impl Into<Vec<f64>>, b: f64) -> Self {
+        self.constraint(a.into(), Sense::Equal, b)
+    }
+
+    fn constraint(mut self, coefficients: Vec<f64>, sense: Sense, limit: f64) -> Self {
+        self.constraints.push(Constraint { coefficients, sense, limit });
+        self
+    }
+
+    /// Adds variables that must be chosen.
+    pub fn force_in(mut self, variables: impl IntoIterator<Item = usize>) -> Self {
+        self.forced_in.extend(variables);
+        self
+    }
+
+    /// Adds variables that must not be chosen.
+    pub fn force_out(mut self, variables: impl IntoIterator<Item = usize>) -> Self {
+        self.forced_out.extend(variables);
+        self
+    }
+
+    /// Checks the problem.
+    ///
+    /// # Errors
+    ///
+    /// Unless 1 ≤ t ≤ s ≤ n, t is at most the rank, each constraint has n finite coefficients, and
+    /// the forced variables exist and are forced one way only.
+    pub fn build(self) -> Result<Problem, Error> {
+        let Matrix(covariance) = self.matrix;
+        let t = self.t.unwrap_or(match covariance.form() {
+            Form::Matrix(_) => self.s,
+            Form::Factor(_) => covariance.rank(),
+        });
+        common::Problem::new(covariance, self.s, t)
+            .and_then(|problem| problem.with_constraints(self.constraints))
+            .and_then(|problem| problem.with_forced(&self.forced_in, &self.forced_out))
+            .map(|problem| Problem(problem.into()))
+            .map_err(Error::input)
+    }
+}
