@@ -1,6 +1,7 @@
 //! Why a run ended with no result.
 
 use std::io;
+use std::net::SocketAddr;
 use std::path::PathBuf;
 
 /// Why a run ended with no result. Where there is a checkpoint, the search is saved in it.
@@ -11,6 +12,10 @@ pub enum RunError {
     Checkpoint { path: PathBuf, fault: CheckpointFault },
     #[error("the search cannot go on: {0}")]
     Failed(String),
+    #[error("cannot use the TLS certificate and key: {0}")]
+    Tls(String),
+    #[error("cannot listen on {address}: {source}")]
+    Listen { address: SocketAddr, source: io::Error },
     #[error("cannot {action}: {source}")]
     System { action: &'static str, source: io::Error },
 }
@@ -18,7 +23,7 @@ pub enum RunError {
 impl RunError {
     /// Whether the fault lies in what the user gave.
     pub fn is_input(&self) -> bool {
-        matches!(self, Self::Checkpoint { .. })
+        matches!(self, Self::Checkpoint { .. } | Self::Tls(_))
     }
 }
 

@@ -7,9 +7,14 @@ mod checkpoint;
 mod error;
 mod hub;
 pub mod search;
+mod service;
+mod simulation;
 mod threads;
 
 pub use error::{CheckpointFault, RunError};
+pub use search::Effort;
+pub use service::{Access, DEFAULT_LEASE, Server};
+pub use simulation::{Model, Simulated, simulate};
 pub use threads::run_with_threads;
 
 #[cfg(test)]

@@ -1,13 +1,18 @@
 //! The command line: one file a command, and the pieces that they share.
 #![allow(dead_code, reason = "the commands that use the shared pieces are still to come")]
 
+mod bench;
 mod bound;
 mod completions;
+mod connection;
 mod context;
+mod coordinator;
 mod evaluate;
 mod failure;
 mod format;
 mod history;
+mod listen;
+mod local_workers;
 mod logging;
 mod manual;
 mod output;
@@ -19,9 +24,11 @@ mod result;
 mod root;
 mod search;
 mod solve;
+mod status;
 mod sweep;
 mod table;
 mod text;
+mod worker;
 
 use std::process::ExitCode;
 use std::time::Instant;
@@ -53,14 +60,22 @@ enum Command {
     Solve(solve::Args),
     Bound(bound::Args),
     Sweep(sweep::Args),
+    Coordinator(coordinator::Args),
+    Worker(worker::Args),
+    Status(status::Args),
+    Bench(bench::Args),
     Completions(completions::Args),
     Manual(manual::Args),
 }
 
 impl Command {
-    /// Whether the command watches [`Context::cancel`]. A signal ends the others at once.
+    /// Whether the command watches [`Context::cancel`]. A signal ends the others at once, but for
+    /// a worker, which awaits signals itself.
     fn winds_down(&self) -> bool {
-        !matches!(self, Self::Evaluate(_) | Self::Completions(_) | Self::Manual(_))
+        !matches!(
+            self,
+            Self::Evaluate(_) | Self::Worker(_) | Self::Status(_) | Self::Completions(_) | Self::Manual(_)
+        )
     }
 
     fn run(self, context: &Context) -> Result<ExitCode, Failure> {
@@ -72,6 +87,10 @@ impl Command {
             Self::Solve(args) => solve::run(args, context),
             Self::Bound(args) => bound::run(args, context),
             Self::Sweep(args) => sweep::run(args, context),
+            Self::Coordinator(args) => coordinator::run(args, context),
+            Self::Worker(args) => worker::run(args, context),
+            Self::Status(args) => status::run(args, context),
+            Self::Bench(args) => bench::run(args, context),
             Self::Completions(args) => completions::run(args, context),
             Self::Manual(args) => manual::run(args, context),
         }

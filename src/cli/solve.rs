@@ -10,7 +10,7 @@ use gmesp_worker::Engine;
 use super::problem::{ProblemArgs, SizeArgs};
 use super::reporter::{ReportArgs, Reporter};
 use super::search::{self, SearchArgs};
-use super::{Context, Failure};
+use super::{Context, Failure, local_workers};
 
 /// Find the best subset on this machine, and prove that it is
 #[derive(clap::Args)]
@@ -27,6 +27,9 @@ pub struct Args {
     /// Threads in each process [default: every core, shared among the processes]
     #[arg(long, value_name = "N", value_parser = search::how_many, help_heading = "Search")]
     threads: Option<usize>,
+    /// Search in N worker processes, which talk gRPC over loopback
+    #[arg(long, value_name = "N", value_parser = search::how_many, help_heading = "Search")]
+    workers: Option<usize>,
     #[command(flatten)]
     files: ReportArgs,
 }
@@ -37,8 +40,13 @@ pub fn run(args: Args, context: &Context) -> Result<ExitCode, Failure> {
     let settings = args.search.settings(&problem)?;
     let mut reporter = Reporter::new(&args.files, context, &problem, &settings)?;
     let observer = &mut |outcome: &Outcome| reporter.observe(outcome);
-    let threads = args.threads.unwrap_or_else(search::cores);
-    let outcome = with_threads(&problem, &settings, context.started, threads, context, observer)?;
+    let threads = args.threads.unwrap_or_else(|| (search::cores() / args.workers.unwrap_or(1)).max(1));
+    let outcome = match args.workers {
+        Some(workers) => {
+            local_workers::run(&problem, &settings, context.started, workers, threads, context, observer)?.0
+        }
+        None => with_threads(&problem, &settings, context.started, threads, context, observer)?,
+    };
     reporter.finish(&outcome)
 }
 

@@ -1,4 +1,5 @@
 //! Whole runs of the built program. One binary, as each would take seconds to link.
 
+mod cluster;
 mod support;
 mod usage;

@@ -180,13 +180,12 @@ impl<R: Read> Input<R> {
             excess_squares: self.number()?,
             root_bound: Some(self.number()?).filter(|bound| bound.is_finite()),
         };
-        let tallies = self.list(|input| {
-            let key = input.below(Learning::key_limit(n))? as u32;
-            Ok((key, Tally { sum: input.number()?, count: input.number()? }))
+        let mut tallies = self.list(|input| {
+            Ok((input.word()? as u32, Tally { sum: input.number()?, count: input.number()? }))
         })?;
-        let sound = discarded_bound < f64::INFINITY
-            && value.is_finite() != subset.is_empty()
-            && tallies.iter().all(|(_, tally)| tally.is_valid());
+        // They only steer, so one that this release has no use for is no reason to refuse.
+        tallies.retain(|(key, tally)| (*key as usize) < Learning::key_limit(n) && tally.is_valid());
+        let sound = discarded_bound < f64::INFINITY && value.is_finite() != subset.is_empty();
         if !sound {
             return Err(Damaged("a number is out of range"));
         }

@@ -28,6 +28,15 @@ use roster::Roster;
 /// How long a stopped search waits for the jobs that it has recalled.
 const GRACE: Duration = Duration::from_millis(400);
 
+/// What the workers of a run did.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Effort {
+    /// The jobs whose reports were accepted.
+    pub jobs: u64,
+    /// The time that threads spent on them.
+    pub busy: Duration,
+}
+
 /// A search that leases no more jobs.
 #[derive(Debug)]
 struct Stop {
@@ -48,7 +57,7 @@ pub struct Search {
     orders: Vec<(WorkerId, Order)>,
     explored: f64,
     earlier_nodes: u64,
-    busy: Duration,
+    effort: Effort,
     revision: u64,
     last_loss: Option<Duration>,
     /// No lease runs out before this.
@@ -68,7 +77,7 @@ impl Search {
             orders: Vec::new(),
             explored: 1.0 - from.open.iter().map(|node| node.share).sum::<f64>(),
             earlier_nodes: from.ledger.statistics.nodes,
-            busy: Duration::ZERO,
+            effort: Effort::default(),
             revision: 0,
             last_loss: None,
             next_expiry: Duration::ZERO,
@@ -177,9 +186,9 @@ impl Search {
         (self.pool.len(), self.pool.bytes())
     }
 
-    /// The time that threads have spent on accepted jobs.
-    pub fn busy(&self) -> Duration {
-        self.busy
+    /// What the workers have done so far.
+    pub fn effort(&self) -> Effort {
+        self.effort
     }
 
     /// The nodes since the search was begun or resumed.

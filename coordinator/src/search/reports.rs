@@ -20,6 +20,9 @@ const STRIKES_FOR_FAILURE: u8 = 4;
 /// are one accident: when a rack goes down, a job passes through many workers that are dead.
 const SEPARATE_LOSSES: Duration = Duration::from_secs(1);
 
+/// A report that exceeds its node budget by more than this has not counted nodes at all.
+const NODES_OVER_BUDGET: u64 = 1 << 10;
+
 impl Search {
     pub(super) fn hear(&mut self, id: WorkerId, news: News, now: Duration) {
         let Some(worker) = self.roster.workers.get_mut(&id) else { return };
@@ -112,7 +115,10 @@ impl Search {
         if report.discarded_bound.is_nan() {
             return Err("a bound that is not a number");
         }
-        report.open.iter_mut().try_for_each(|child| fit_into(child, lease))?;
+        if report.statistics.nodes > lease.budget.nodes + NODES_OVER_BUDGET {
+            return Err("far more nodes than its budget");
+        }
+        report.open.iter_mut().try_for_each(|child| fit_into(child, lease, self.problem.n()))?;
         if let Some(claim) = &report.improved {
             self.offer(claim)?;
         }
@@ -120,7 +126,8 @@ impl Search {
 
         let nodes = report.statistics.nodes;
         self.revision += 1;
-        self.busy = self.busy.saturating_add(busy);
+        self.effort.jobs += 1;
+        self.effort.busy = self.effort.busy.saturating_add(busy);
         self.ledger.discard(report.discarded_bound.min(lease.bound));
         self.ledger.statistics.add(&report.statistics);
         self.ledger.learning.add(&report.learning);
@@ -142,9 +149,9 @@ impl Search {
 
 /// Checks that a node lies inside the lease, and gives it no more than its parent had, so that
 /// the global bound cannot rise.
-fn fit_into(child: &mut Subproblem, lease: &Lease) -> Result<(), &'static str> {
-    if child.bound.is_nan() || child.share.is_nan() {
-        return Err("a node whose bound or share is not a number");
+fn fit_into(child: &mut Subproblem, lease: &Lease, n: usize) -> Result<(), &'static str> {
+    if !child.is_valid(n) {
+        return Err("a node whose variables, bound, share or hint are out of range");
     }
     let within = |part: &IndexSet, whole: &IndexSet| {
         part.as_bytes().iter().zip(whole.as_bytes()).all(|(part, whole)| part & !whole == 0)
@@ -153,6 +160,6 @@ fn fit_into(child: &mut Subproblem, lease: &Lease) -> Result<(), &'static str> {
         .find(|parent| within(&parent.chosen, &child.chosen) && within(&parent.excluded, &child.excluded))
         .ok_or("a node that lies outside its job")?;
     child.bound = child.bound.min(parent.bound);
-    child.share = child.share.min(parent.share).max(0.0);
+    child.share = child.share.min(parent.share);
     Ok(())
 }

@@ -3,5 +3,6 @@
 mod checkpoints;
 mod rules;
 mod schedules;
+mod simulation;
 mod threads;
 mod toy;

@@ -1,0 +1,217 @@
+//! One worker's stay, from its hello to its last word.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Instant;
+
+use gmesp_proto::tonic::{Code, Status, Streaming};
+use gmesp_proto::wire::coordinator_message::Kind as Down;
+use gmesp_proto::wire::worker_message::Kind as Up;
+use gmesp_proto::{
+    HEARTBEATS_IN_A_LEASE, Malformed, THREAD_LIMIT, check_version, excerpt, problem_numbers, wire,
+};
+use tokio::sync::mpsc;
+use tokio::time::timeout;
+use tracing::{info, warn};
+
+use super::Shared;
+use crate::search::{Dismissal, Event, JobId, News, Order, WorkerId};
+
+type Outbox = mpsc::Sender<Result<wire::CoordinatorMessage, Status>>;
+
+/// Why a stay ended before the search did.
+enum Parting {
+    /// The worker said that it would leave.
+    Left,
+    Disconnected,
+    Silent,
+    /// It may not come back.
+    Refused(Code, String),
+}
+
+impl From<Malformed> for Parting {
+    fn from(fault: Malformed) -> Self {
+        Self::Refused(Code::InvalidArgument, format!("the worker sent {fault}"))
+    }
+}
+
+struct Session<'a> {
+    shared: &'a Shared,
+    id: WorkerId,
+    name: String,
+    incoming: Streaming<wire::WorkerMessage>,
+    joined: bool,
+    leaving: bool,
+}
+
+pub(super) async fn serve(
+    shared: Arc<Shared>,
+    peer: String,
+    incoming: Streaming<wire::WorkerMessage>,
+    outbox: Outbox,
+) {
+    let id = WorkerId(shared.workers_made.fetch_add(1, Relaxed) + 1);
+    let mut session = Session { shared: &shared, id, name: peer, incoming, joined: false, leaving: false };
+    let mut finished = shared.finished.subscribe();
+    let last_word = tokio::select! {
+        biased;
+        Ok(ending) = async { finished.wait_for(Option::is_some).await.map(|ending| ending.clone()) } => {
+            ending.map(|ending| Ok(Down::Finished(ending).into()))
+        }
+        Err(parting) = session.converse(&outbox) => session.part(parting).map(Err),
+    };
+    if let Some(last_word) = last_word {
+        let _ = timeout(shared.lease, outbox.send(last_word)).await;
+    }
+}
+
+impl Session<'_> {
+    /// Listens and speaks at once, so that a worker that is slow to read is still heard.
+    async fn converse(&mut self, outbox: &Outbox) -> Result<(), Parting> {
+        let threads = self.greet().await?;
+        let (mailbox, orders) = mpsc::unbounded_channel();
+        let shared = self.shared;
+        tokio::select! {
+            biased;
+            parting = self.listen(threads, mailbox) => parting,
+            parting = speak(shared, orders, outbox) => parting,
+        }
+    }
+
+    async fn greet(&mut self) -> Result<usize, Parting> {
+        let Up::Hello(hello) = self.next().await? else {
+            return Err(Malformed::from("the first message is no hello").into());
+        };
+        check_version("worker", hello.protocol, &hello.release)
+            .map_err(|reason| Parting::Refused(Code::FailedPrecondition, reason))?;
+        if !(1..=THREAD_LIMIT).contains(&(hello.threads as usize)) {
+            return Err(Malformed::from("the number of threads is out of range").into());
+        }
+        if !hello.name.is_empty() {
+            self.name = excerpt(&hello.name);
+        }
+        Ok(hello.threads as usize)
+    }
+
+    async fn listen(&mut self, threads: usize, mailbox: mpsc::UnboundedSender<Order>) -> Result<(), Parting> {
+        let (hub, n) = (&self.shared.hub, self.shared.problem.n());
+        loop {
+            let news = match (self.next().await?, self.joined) {
+                (Up::Heartbeat(_), _) => News::Alive,
+                (Up::Ready(_), false) => {
+                    self.joined = true;
+                    self.shared.first_joined.get_or_init(Instant::now);
+                    info!(threads, "worker {} ({}) joined", self.id.0, self.name);
+                    let mailbox = mailbox.clone();
+                    hub.join(
+                        self.id,
+                        self.name.clone(),
+                        threads,
+                        Box::new(move |order| drop(mailbox.send(order))),
+                    );
+                    continue;
+                }
+                (Up::Leaving(_), _) => {
+                    self.leaving = true;
+                    News::Leaving
+                }
+                (Up::Found(found), true) => News::Found(found.check(n)?),
+                (Up::Report(report), true) => {
+                    let job = JobId(report.job);
+                    let (report, busy) = report.check(n)?;
+                    News::Reported { job, report: Box::new(report), busy }
+                }
+                (Up::Failure(failure), true) => {
+                    let reason = excerpt(&failure.reason);
+                    warn!("a job failed on worker {} ({}): {reason}", self.id.0, self.name);
+                    News::Failed { job: JobId(failure.job), reason }
+                }
+                _ => return Err(Malformed::from("a message is out of turn").into()),
+            };
+            let with_subset = match &news {
+                News::Reported { report, .. } => report.improved.is_some(),
+                other => matches!(other, News::Found(_)),
+            };
+            let tell = || hub.handle(Event::Heard(self.id, news));
+            // Checking a subset is numerical work, which must not hold up the other connections.
+            if with_subset { tokio::task::block_in_place(tell) } else { tell() }
+        }
+    }
+
+    /// Once a worker has joined, the state machine watches its silence.
+    async fn next(&mut self) -> Result<Up, Parting> {
+        let received = match self.joined {
+            true => self.incoming.message().await,
+            false => {
+                timeout(self.shared.lease, self.incoming.message()).await.map_err(|_| Parting::Silent)?
+            }
+        };
+        match received {
+            Ok(Some(message)) => Ok(message.kind.ok_or(Malformed::from("its kind is unknown"))?),
+            // These come from decoding. A broken connection's error has a source.
+            Err(status)
+                if matches!(status.code(), Code::Internal | Code::OutOfRange | Code::Unimplemented)
+                    && std::error::Error::source(&status).is_none() =>
+            {
+                Err(Malformed(excerpt(status.message())).into())
+            }
+            Ok(None) | Err(_) => Err(if self.leaving { Parting::Left } else { Parting::Disconnected }),
+        }
+    }
+
+    /// Returns the worker's jobs to the pool, and gives what to tell it.
+    fn part(&self, parting: Parting) -> Option<Status> {
+        let (hub, who) = (&self.shared.hub, format!("worker {} ({})", self.id.0, self.name));
+        // A job is blamed only for a worker that vanishes.
+        hub.handle(match parting {
+            Parting::Disconnected | Parting::Silent => Event::Lost(self.id),
+            Parting::Left | Parting::Refused(..) => Event::Expelled(self.id),
+        });
+        let (over, deserted) = hub.inspect(|search, _| (search.is_over(), search.workers().len() == 0));
+        let silence = format!("nothing was heard from the worker for {:?}", self.shared.lease);
+        match &parting {
+            _ if over => {}
+            Parting::Left => info!("{who} left"),
+            Parting::Disconnected => warn!("{who} is lost: its connection ended"),
+            Parting::Silent => warn!("{who} is lost: {silence}"),
+            Parting::Refused(_, reason) => warn!("{who} is refused: {reason}"),
+        }
+        if self.joined && deserted && !over {
+            warn!("no workers are left: waiting for one to join");
+        }
+        match parting {
+            Parting::Left | Parting::Disconnected => None,
+            Parting::Silent => Some(Status::aborted(silence)),
+            Parting::Refused(code, reason) => Some(Status::new(code, reason)),
+        }
+    }
+}
+
+/// Sends the problem, and then orders and heartbeats.
+async fn speak(
+    shared: &Shared,
+    mut orders: mpsc::UnboundedReceiver<Order>,
+    outbox: &Outbox,
+) -> Result<(), Parting> {
+    // A worker that reads nothing for a whole lease is as good as silent.
+    let send = async |message: Down| match timeout(shared.lease, outbox.send(Ok(message.into()))).await {
+        Ok(sent) => sent.map_err(|_| Parting::Disconnected),
+        Err(_) => Err(Parting::Silent),
+    };
+    send(Down::Welcome(shared.welcome.clone())).await?;
+    for numbers in problem_numbers(Arc::clone(&shared.problem)) {
+        // Many workers may share one link, so only their heartbeats tell whether they live.
+        outbox.send(Ok(Down::Numbers(numbers).into())).await.map_err(|_| Parting::Disconnected)?;
+    }
+    loop {
+        send(match timeout(shared.lease / HEARTBEATS_IN_A_LEASE, orders.recv()).await {
+            Ok(Some(Order::Lease { thread, id, job })) => Down::Job(wire::Job::new(id.0, thread, *job)),
+            Ok(Some(Order::Incumbent(value))) => Down::IncumbentValue(value),
+            Ok(Some(Order::Recall(job))) => Down::Recall(job.0),
+            Ok(Some(Order::Dismiss(Dismissal::Invalid(fault)))) => return Err(Malformed::from(fault).into()),
+            Ok(Some(Order::Dismiss(Dismissal::Silent)) | None) => return Err(Parting::Silent),
+            Err(_) => Down::Heartbeat(wire::Signal {}),
+        })
+        .await?;
+    }
+}

@@ -1,0 +1,168 @@
+//! Jobs, reports and their parts.
+
+use std::time::Duration;
+
+use gmesp_common::{
+    Budget, Incumbent, IndexSet, Job, Learning, Problem, Report, Statistics, Subproblem, Tally,
+};
+
+use crate::{Malformed, duration, ensure, wire};
+
+impl wire::Job {
+    /// The lease `id`, for one of a worker's threads.
+    pub fn new(id: u64, thread: usize, job: Job) -> Self {
+        Self {
+            id,
+            thread: thread as u32,
+            subproblems: job.subproblems.into_iter().map(Into::into).collect(),
+            incumbent: job.incumbent.as_ref().map(Into::into),
+            node_budget: job.budget.nodes,
+            budget_seconds: job.budget.time.as_secs_f64(),
+            learning: job.learning.as_ref().map(Into::into),
+        }
+    }
+
+    /// The job, if it is one of this problem.
+    pub fn check(self, problem: &Problem) -> Result<Job, Malformed> {
+        let n = problem.n();
+        let incumbent = self.incumbent.map(|incumbent| incumbent.check(n)).transpose()?;
+        ensure(incumbent.iter().all(|it| problem.admits(&it.subset)), "the incumbent is not feasible")?;
+        ensure(!self.subproblems.is_empty() && self.node_budget > 0, "a job has nothing to do")?;
+        Ok(Job {
+            subproblems: check_all(self.subproblems, n)?,
+            incumbent,
+            budget: Budget { nodes: self.node_budget, time: duration(self.budget_seconds)? },
+            learning: self.learning.map(|learning| learning.check(n)).transpose()?,
+        })
+    }
+}
+
+impl wire::Report {
+    /// The report of the lease `job`, on which a thread worked for `busy`.
+    pub fn new(job: u64, report: Report, busy: Duration) -> Self {
+        Self {
+            job,
+            open: report.open.into_iter().map(Into::into).collect(),
+            improved: report.improved.as_ref().map(Into::into),
+            discarded_bound: Some(report.discarded_bound).filter(|&bound| bound != f64::NEG_INFINITY),
+            statistics: Some(report.statistics.into()),
+            learning: Some((&report.learning).into()),
+            busy_seconds: busy.as_secs_f64(),
+        }
+    }
+
+    /// The report, if it fits a problem of `n` variables, and the time that it took.
+    pub fn check(self, n: usize) -> Result<(Report, Duration), Malformed> {
+        ensure(self.discarded_bound.is_none_or(f64::is_finite), "the discarded bound is not finite")?;
+        let report = Report {
+            open: check_all(self.open, n)?,
+            improved: self.improved.map(|improved| improved.check(n)).transpose()?,
+            discarded_bound: self.discarded_bound.unwrap_or(f64::NEG_INFINITY),
+            // An empty report would close its subtree, so it must not arise from a lack of fields.
+            statistics: self.statistics.ok_or("a report has no statistics")?.check()?,
+            learning: self.learning.unwrap_or_default().check(n)?,
+        };
+        Ok((report, duration(self.busy_seconds)?))
+    }
+}
+
+impl From<Subproblem> for wire::Subproblem {
+    fn from(Subproblem { chosen, excluded, bound, share, hint }: Subproblem) -> Self {
+        Self {
+            chosen: chosen.as_bytes().into(),
+            excluded: excluded.as_bytes().into(),
+            bound,
+            share,
+            hint: hint.into(),
+        }
+    }
+}
+
+fn check_all(nodes: Vec<wire::Subproblem>, n: usize) -> Result<Vec<Subproblem>, Malformed> {
+    let set = |bytes: &[u8]| IndexSet::from_bytes(n, bytes).ok_or("a set of variables has the wrong size");
+    let check = |wire::Subproblem { chosen, excluded, bound, share, hint }| {
+        let node =
+            Subproblem { chosen: set(&chosen)?, excluded: set(&excluded)?, bound, share, hint: hint.into() };
+        ensure(node.is_valid(n), "a node's variables, bound, share or hint are out of range")?;
+        Ok(node)
+    };
+    nodes.into_iter().map(check).collect()
+}
+
+impl From<&Incumbent> for wire::Incumbent {
+    fn from(incumbent: &Incumbent) -> Self {
+        Self { subset: incumbent.subset.iter().map(|&i| i as u32).collect(), value: incumbent.value }
+    }
+}
+
+impl wire::Incumbent {
+    /// The subset, if it is one of `n` variables. Its objective is still only a claim.
+    pub fn check(self, n: usize) -> Result<Incumbent, Malformed> {
+        let in_range = self.subset.last().is_some_and(|&last| (last as usize) < n);
+        ensure(
+            in_range && self.subset.is_sorted_by(|a, b| a < b),
+            "a subset is out of order or out of range",
+        )?;
+        ensure(self.value.is_finite(), "an objective is not finite")?;
+        Ok(Incumbent { subset: self.subset.into_iter().map(|i| i as usize).collect(), value: self.value })
+    }
+}
+
+impl From<&Learning> for wire::Learning {
+    fn from(learning: &Learning) -> Self {
+        let tallies = || learning.0.iter().filter(|(_, tally)| tally.is_valid());
+        Self {
+            keys: tallies().map(|(&key, _)| key).collect(),
+            sums: tallies().map(|(_, tally)| tally.sum).collect(),
+            counts: tallies().map(|(_, tally)| tally.count).collect(),
+        }
+    }
+}
+
+impl wire::Learning {
+    fn check(self, n: usize) -> Result<Learning, Malformed> {
+        let Self { keys, sums, counts } = self;
+        ensure(
+            keys.len() == sums.len() && keys.len() == counts.len(),
+            "the tallies' lists differ in length",
+        )?;
+        let check = |((key, sum), count): ((u32, f64), f64)| {
+            let tally = Tally { sum, count };
+            ensure((key as usize) < Learning::key_limit(n) && tally.is_valid(), "a tally is out of range")?;
+            Ok((key, tally))
+        };
+        keys.into_iter().zip(sums).zip(counts).map(check).collect::<Result<_, _>>().map(Learning)
+    }
+}
+
+/// Builds one kind of statistics from the other: their fields have the same names.
+macro_rules! statistics {
+    ($kind:ident from $other:ident) => {
+        $kind {
+            nodes: $other.nodes,
+            evaluations: $other.evaluations,
+            pruned: $other.pruned,
+            integer_pruned: $other.integer_pruned,
+            integer_optima: $other.integer_optima,
+            excess_sum: $other.excess_sum,
+            excess_squares: $other.excess_squares,
+            fixed_to_zero: $other.fixed_to_zero,
+            fixed_to_one: $other.fixed_to_one,
+            root_bound: $other.root_bound.filter(|bound| bound.is_finite()),
+        }
+    };
+}
+
+impl From<Statistics> for wire::Statistics {
+    fn from(statistics: Statistics) -> Self {
+        statistics!(Self from statistics)
+    }
+}
+
+impl wire::Statistics {
+    pub(crate) fn check(self) -> Result<Statistics, Malformed> {
+        let numbers = [self.excess_sum, self.excess_squares, self.root_bound.unwrap_or(0.0)];
+        ensure(numbers.iter().all(|number| number.is_finite()), "a statistic is not finite")?;
+        Ok(statistics!(Statistics from self))
+    }
+}

@@ -1,0 +1,210 @@
+//! One connection to the coordinator.
+
+use std::time::Duration;
+
+use gmesp_common::Strategy;
+use gmesp_proto::tonic::Streaming;
+use gmesp_proto::wire::coordinator_message::Kind as Down;
+use gmesp_proto::wire::worker_message::Kind as Up;
+use gmesp_proto::{
+    CallError, Download, HEARTBEATS_IN_A_LEASE, Malformed, PROTOCOL, RELEASE, check_version, wire,
+};
+use tokio::sync::{mpsc, watch};
+use tokio::time::{MissedTickBehavior, interval, timeout};
+use tokio_stream::wrappers::UnboundedReceiverStream;
+use tracing::{info, warn};
+
+use super::crew::{Crew, Word};
+use super::{Assignment, Summary};
+
+/// An attempt to connect gets between these two times, as the worker's patience allows.
+const SHORTEST_ATTEMPT: Duration = Duration::from_millis(500);
+const LONGEST_ATTEMPT: Duration = Duration::from_secs(10);
+
+/// How long a leaving worker waits for its threads, and then for the coordinator to hang up.
+const HANDOVER: Duration = Duration::from_secs(2);
+
+const SIGNAL: wire::Signal = wire::Signal {};
+
+pub(super) enum Ending {
+    Finished(wire::Finished),
+    Left,
+}
+
+enum Stage {
+    Calling,
+    Downloading(Download, Strategy),
+    Building,
+    Working(Crew),
+}
+
+/// Nothing outlives a connection: a coordinator that is called again may hold another problem,
+/// and has never heard of a subset that was found in between.
+pub(super) struct Session<'a> {
+    assignment: &'a Assignment,
+    summary: &'a mut Summary,
+    stage: Stage,
+    /// `None` until the call is made, and once the worker has hung up.
+    outbox: Option<mpsc::UnboundedSender<wire::WorkerMessage>>,
+    speaker: mpsc::UnboundedSender<Word>,
+    words: mpsc::UnboundedReceiver<Word>,
+}
+
+type Incoming = Streaming<wire::CoordinatorMessage>;
+
+impl<'a> Session<'a> {
+    pub fn new(assignment: &'a Assignment, summary: &'a mut Summary) -> Self {
+        let (speaker, words) = mpsc::unbounded_channel();
+        Self { assignment, summary, stage: Stage::Calling, outbox: None, speaker, words }
+    }
+
+    pub fn was_welcomed(&self) -> bool {
+        !matches!(self.stage, Stage::Calling)
+    }
+
+    pub async fn run(
+        &mut self,
+        patience: Duration,
+        mut leaving: watch::Receiver<bool>,
+    ) -> Result<Ending, CallError> {
+        let attempt = timeout(patience.clamp(SHORTEST_ATTEMPT, LONGEST_ATTEMPT), self.call());
+        let (mut incoming, first) = tokio::select! {
+            answer = attempt => answer.map_err(|_| CallError::Unreachable("it does not answer".into()))??,
+            _ = leaving.changed() => return Ok(Ending::Left),
+        };
+        let lease = match first {
+            Down::Finished(end) => return Ok(Ending::Finished(end)),
+            Down::Welcome(welcome) => self.enter(welcome)?,
+            _ => return Err(Malformed::from("the first message is no welcome").into()),
+        };
+
+        let mut heartbeats = interval(lease / HEARTBEATS_IN_A_LEASE);
+        heartbeats.set_missed_tick_behavior(MissedTickBehavior::Delay);
+        // Beats are counted, not time: a worker that was frozen first reads what has arrived.
+        let mut silent_beats = 0;
+        loop {
+            tokio::select! {
+                message = next(&mut incoming) => match message? {
+                    Down::Finished(end) => return Ok(Ending::Finished(end)),
+                    message => {
+                        silent_beats = 0;
+                        self.obey(message)?;
+                    }
+                },
+                Some(word) = self.words.recv() => self.relay(word)?,
+                _ = heartbeats.tick() => {
+                    silent_beats += 1;
+                    if silent_beats > HEARTBEATS_IN_A_LEASE + 1 {
+                        return Err(CallError::Unreachable(format!("nothing was heard from it for {lease:?}")));
+                    }
+                    self.send(Up::Heartbeat(SIGNAL));
+                }
+                _ = leaving.changed() => return self.hand_back(incoming).await.map(|()| Ending::Left),
+            }
+        }
+    }
+
+    async fn call(&mut self) -> Result<(Incoming, Down), CallError> {
+        let Assignment { dial, name, threads, .. } = self.assignment;
+        let mut client = dial.connect().await?;
+        let (outbox, outgoing) = mpsc::unbounded_channel();
+        self.outbox = Some(outbox);
+        let (name, threads) = (name.clone(), *threads as u32);
+        self.send(Up::Hello(wire::Hello { protocol: PROTOCOL, release: RELEASE.into(), name, threads }));
+        let mut incoming =
+            client.work(dial.request(UnboundedReceiverStream::new(outgoing))).await?.into_inner();
+        let first = next(&mut incoming).await?;
+        Ok((incoming, first))
+    }
+
+    /// Returns the length of a lease.
+    fn enter(&mut self, welcome: wire::Welcome) -> Result<Duration, CallError> {
+        check_version("coordinator", welcome.protocol, &welcome.release).map_err(CallError::Refused)?;
+        let (Some(problem), Some(strategy)) = (welcome.problem, welcome.strategy) else {
+            return Err(Malformed::from("the welcome lacks a problem or a strategy").into());
+        };
+        let lease = gmesp_proto::duration(welcome.lease_seconds)?.max(Duration::from_millis(20));
+        info!(n = problem.n, s = problem.s, t = problem.t, threads = self.assignment.threads, "connected");
+        self.stage = Stage::Downloading(Download::new(problem)?, strategy.check()?);
+        Ok(lease)
+    }
+
+    fn obey(&mut self, message: Down) -> Result<(), Malformed> {
+        match (message, &mut self.stage) {
+            (Down::Heartbeat(_), _) => {}
+            (Down::Numbers(numbers), Stage::Downloading(download, _)) => {
+                download.add(&numbers)?;
+                if download.is_complete()
+                    && let Stage::Downloading(download, strategy) =
+                        std::mem::replace(&mut self.stage, Stage::Building)
+                {
+                    Crew::assemble(download, strategy, self.assignment.threads, self.speaker.clone());
+                }
+            }
+            (Down::Job(job), Stage::Working(crew)) => crew.assign(job)?,
+            (Down::IncumbentValue(value), Stage::Working(crew)) if value.is_finite() => {
+                crew.learn_incumbent(value)
+            }
+            (Down::Recall(job), Stage::Working(crew)) => crew.recall(|id| id == job),
+            _ => return Err("a message is out of turn or out of range".into()),
+        }
+        Ok(())
+    }
+
+    fn relay(&mut self, word: Word) -> Result<(), CallError> {
+        match word {
+            Word::Assembled(crew) => {
+                self.stage = Stage::Working(crew?);
+                self.send(Up::Ready(SIGNAL));
+            }
+            Word::Found(incumbent) => self.send(Up::Found(incumbent)),
+            Word::Done { thread, result } => {
+                if let Stage::Working(crew) = &mut self.stage {
+                    crew.release(thread);
+                }
+                match *result {
+                    Ok(report) => {
+                        self.summary.jobs += 1;
+                        self.summary.nodes += report.statistics.map_or(0, |statistics| statistics.nodes);
+                        self.send(Up::Report(report));
+                    }
+                    Err(failure) => {
+                        warn!("a job failed: {}", failure.reason);
+                        self.send(Up::Failure(failure));
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Reports every job as far as it has got. One that is still on its way here, or too slow to
+    /// stop, goes back to the pool whole when the call ends.
+    async fn hand_back(&mut self, mut incoming: Incoming) -> Result<(), CallError> {
+        self.send(Up::Leaving(SIGNAL));
+        if let Stage::Working(crew) = &self.stage {
+            crew.recall(|_| true);
+        }
+        while matches!(&self.stage, Stage::Working(crew) if crew.is_busy())
+            && let Ok(Some(word)) = timeout(HANDOVER, self.words.recv()).await
+        {
+            self.relay(word)?;
+        }
+        self.outbox = None;
+        // The coordinator hangs up once it has read everything.
+        let _ = timeout(HANDOVER, async { while let Ok(Some(_)) = incoming.message().await {} }).await;
+        Ok(())
+    }
+
+    /// A broken connection shows when the next message is awaited.
+    fn send(&self, message: Up) {
+        if let Some(outbox) = &self.outbox {
+            let _ = outbox.send(message.into());
+        }
+    }
+}
+
+async fn next(incoming: &mut Incoming) -> Result<Down, CallError> {
+    let message = incoming.message().await?.ok_or_else(|| CallError::Unreachable("it hung up".into()))?;
+    Ok(message.kind.ok_or(Malformed::from("its kind is unknown"))?)
+}
