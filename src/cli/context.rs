@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use gmesp_common::Cancel;
-use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
 use signal_hook::iterator::Signals;
 
 use super::Failure;
@@ -36,6 +36,8 @@ impl Context {
     pub(super) fn catch_signals(&self) -> Result<(), Failure> {
         let failure = |error| Failure::other(format!("cannot watch for signals: {error}"));
         let mut signals = Signals::new([SIGINT, SIGTERM]).map_err(failure)?;
+        // A limit on a file's size is then a failed write, like a full disk, and not the end of the run.
+        signal_hook::flag::register(SIGXFSZ, Arc::default()).map_err(failure)?;
         let (cancel, caught) = (self.cancel.clone(), self.signal.clone());
         let watch = move || {
             let mut first = None;

@@ -86,7 +86,7 @@ impl Children {
         let log_format = if context.logging.log_format == LogFormat::Json { "json" } else { "text" };
         let mut child = Command::new(std::env::current_exe()?)
             .args(["worker", &address.to_string(), "--threads", &threads.to_string()])
-            .args(["--tethered", "--quiet", "--log-format", log_format])
+            .args(["--tethered", "--connect-timeout", "1e9", "--quiet", "--log-format", log_format])
             .stdin(Stdio::piped())
             .stdout(Stdio::null())
             .spawn()?;

@@ -1,12 +1,14 @@
 //! Workers and coordinators that die, freeze, leave and come back.
 
+use std::fs;
+use std::process::Command;
 use std::time::Duration;
 
 use rustix::process::Signal;
 
 use super::mock::MockWorker;
 use super::rig::{LARGE, Process, QUICK, Rig, WEAK, entry, has_worked, wait_for};
-use crate::support::{json, number};
+use crate::support::{PROGRAM, ends_with, json, number, refusal};
 
 /// A real worker, frozen, that the root has gone to: the whole answer depends on getting it back.
 fn frozen_with_the_root(rig: &Rig, address: &str) -> Process {
@@ -111,7 +113,7 @@ fn workers_find_a_coordinator_that_is_killed_or_interrupted_and_resumes() {
     let (mut first, address) = rig.coordinator(&format!("{saving} {WEAK} --listen {host}:0"));
     let mut worker = rig.start(&format!("worker {address} --threads 1 --name loyal --await-restart"));
     let saved_nodes = || {
-        std::fs::copy(rig.path("run"), rig.path("copy")).ok()?;
+        fs::copy(rig.path("run"), rig.path("copy")).ok()?;
         Some(number(
             &json(&mut rig.command(&format!("solve {LARGE} --checkpoint copy --node-limit 0")))["nodes"],
         ))
@@ -158,4 +160,21 @@ fn limits_hold_with_and_without_workers() {
     let counted =
         json(&mut rig.command(&format!("solve {LARGE} {WEAK} --workers 2 --threads 2 --node-limit 300")));
     assert_eq!((counted["status"].as_str(), counted["nodes"].as_u64()), (Some("node_limit"), Some(300)));
+}
+
+#[test]
+fn a_checkpoint_survives_a_full_disk_and_another_problem() {
+    let rig = Rig::new();
+    json(&mut rig.command(&format!("solve {QUICK} --checkpoint run --node-limit 0")));
+    let saved = fs::read(rig.path("run")).unwrap();
+    let message =
+        refusal(&mut rig.command("coordinator quick.csv -s 5 --listen 127.0.0.1:0 --checkpoint run"));
+    assert!(message.contains("s = 6, not 5"), "{message}");
+
+    let script = format!("ulimit -f 0 && exec \"$0\" solve {QUICK} --checkpoint run --json");
+    let (out, log) =
+        ends_with(0, Command::new("sh").args(["-c", &script, PROGRAM]).current_dir(rig.path(".")));
+    rig.assert_optimal(&serde_json::from_str(&out).unwrap(), QUICK);
+    assert!(log.contains("warning: cannot write the checkpoint"), "{log}");
+    assert!(fs::read(rig.path("run")).unwrap() == saved && !rig.path("run.partial").exists());
 }
