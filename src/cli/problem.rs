@@ -1,7 +1,7 @@
 //! The PROBLEM options, and the input that they describe.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use gmesp_common::read::{self, Content, Variables};
 use gmesp_common::{Constraint, Covariance, Problem};
@@ -68,6 +68,8 @@ pub struct Input {
     constraints: Vec<Constraint>,
     forced_in: Vec<usize>,
     forced_out: Vec<usize>,
+    /// What was read. It waits for the first sound problem, so that a refusal stands alone.
+    unlogged: Mutex<Vec<String>>,
 }
 
 impl ProblemArgs {
@@ -76,7 +78,7 @@ impl ProblemArgs {
         self.constraints.iter().chain([&self.matrix])
     }
 
-    /// Reads the files, and logs what was read.
+    /// Reads and checks the files.
     pub fn load(&self) -> Result<Input, Failure> {
         if self.files().filter(|path| *path == Path::new("-")).count() > 1 {
             return Err(Failure::input("only one file can come from standard input"));
@@ -115,10 +117,11 @@ impl ProblemArgs {
             constraints,
             forced_in: Vec::new(),
             forced_out: Vec::new(),
+            unlogged: Mutex::new(lines),
         };
         input.forced_in = input.resolve("--force-in", &self.force_in)?;
         input.forced_out = input.resolve("--force-out", &self.force_out)?;
-        lines.iter().for_each(|line| tracing::info!("{line}"));
+
         Ok(input)
     }
 
@@ -154,7 +157,8 @@ impl Input {
         if self.content == Content::Design { self.covariance.rank().max(1) } else { s }
     }
 
-    /// The problem of that size, with its names, constraints and forced variables.
+    /// The problem of that size, with its names, constraints and forced variables. The first one
+    /// logs what was read.
     pub fn problem(&self, s: usize, t: Option<usize>) -> Result<Problem, Failure> {
         let default = self.default_t(s);
         if t.is_none() && (1..default).contains(&s) {
@@ -166,10 +170,14 @@ impl Input {
         if let Some(names) = self.variables.names() {
             problem = problem.and_then(|problem| problem.with_names(names.to_vec()));
         }
-        problem
+        let problem = problem
             .and_then(|problem| problem.with_constraints(self.constraints.clone()))
             .and_then(|problem| problem.with_forced(&self.forced_in, &self.forced_out))
-            .map_err(|error| self.refusal(error))
+            .map_err(|error| self.refusal(error))?;
+        for line in self.unlogged.lock().unwrap_or_else(PoisonError::into_inner).drain(..) {
+            tracing::info!("{line}");
+        }
+        Ok(problem)
     }
 
     /// The variables that an option's lists mean.

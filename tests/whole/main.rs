@@ -1,5 +1,6 @@
 //! Whole runs of the built program. One binary, as each would take seconds to link.
 
 mod cluster;
+mod formats;
 mod support;
 mod usage;

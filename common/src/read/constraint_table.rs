@@ -4,7 +4,7 @@ use super::error::{Fallible, Fault, counted, quote, refuse};
 use super::frame::note_passed_over;
 use super::grid::{Grid, Kind, Row};
 use super::labels::{count_from, is_sequence, texts};
-use super::{Header, Separator, Variables, limits};
+use super::{Header, Separator, Variables, limits, number};
 use crate::{Constraint, Sense};
 
 /// What a header may call the column of limits, even where a variable has that name.
@@ -22,10 +22,13 @@ pub(super) fn read(
     limits::check_shape(rows.len(), variables.kept())?;
 
     let is_header = |row: &Row| stated.is_some() || is_header(*row, first, variables);
-    let header = match stated {
-        Some(Header::Absent) => None,
-        _ => titles.iter().rposition(is_header).map(|at| titles.remove(at)),
-    };
+    let at = titles.iter().rposition(is_header).filter(|_| stated != Some(Header::Absent));
+    let header = at.map(|at| titles.remove(at));
+    if let Some(row) =
+        at.and_then(|at| titles.get(at)).or_else(|| titles.iter().find(|row| is_formula(**row)))
+    {
+        refuse!("{} may be a constraint, but is no row of coefficients (# makes it a comment)", row.name());
+    }
     note_passed_over(&titles, notes);
     let has_index =
         header.is_some_and(|row| row.get(0).kind == Kind::Empty || row.get(0).text == "Unnamed: 0");
@@ -54,6 +57,12 @@ fn is_header(row: Row, first: Row, variables: &Variables) -> bool {
     }
 }
 
+/// Whether a row of words ends in a comparison with a number, as `north + east <= 1` does.
+fn is_formula(row: Row) -> bool {
+    let text = texts(row.cells()).concat();
+    text.rsplit_once(['<', '>', '=', '≤', '≥']).is_some_and(|(_, limit)| number::is_number(limit.trim()))
+}
+
 fn sense(text: &str) -> Option<Sense> {
     match text {
         "<=" | "=<" | "≤" => Some(Sense::AtMost),
@@ -76,10 +85,7 @@ fn count_titles(rows: &[Row], stated: Option<Header>, variables: &Variables) -> 
     }
     let is_words = |row: &&Row| match row.count(Kind::Number) {
         0 => row.count(Kind::Text) > 0,
-        numbers => {
-            row.count(Kind::Text) > numbers + 1
-                && !row.cells().any(|cell| cell.text.contains(['<', '>', '=', '≤', '≥']))
-        }
+        numbers => row.count(Kind::Text) > numbers + 1 && !is_formula(**row),
     };
     let count = rows.iter().take_while(is_words).count();
     let (None, [first, second, ..]) = (stated, &rows[count..]) else { return Ok(count) };
@@ -129,7 +135,9 @@ impl<'a> Parts<'a> {
         let is_comparison = sense.is_some() || matches!(before_limit.text, "<" | ">" | "!=" | "<>");
         let count = row.len.saturating_sub(1 + usize::from(is_comparison));
         let is_all_coefficients = !has_header && count == variables.total();
-        let labelled = has_index || (row.get(0).kind == Kind::Text && !is_all_coefficients);
+        let is_word =
+            row.get(0).kind == Kind::Text || (row.get(0).quoted && !row.ends_quoted() && has_header);
+        let labelled = has_index || (is_word && !is_all_coefficients);
         Self { row: row.skip(labelled.into()), labelled, count: count.saturating_sub(labelled.into()), sense }
     }
 
@@ -205,6 +213,14 @@ fn places(
         |cell: &&String| variables.is_name(cell) && !LIMIT_TITLES.contains(&cell.to_lowercase().as_str());
     if let Some(name) = others.iter().find(is_variable) {
         refuse!("{} has no coefficient for {}, or no limit after it", first.row.name(), quote(name));
+    }
+    if let Some(name) = names.iter().find(|name| {
+        LIMIT_TITLES[..3].contains(&name.as_str()) && !variables.is_name(name) && variables.names().is_some()
+    }) {
+        refuse!(
+            "the header on {place} has {} among the coefficients, but the limit must come last",
+            quote(name)
+        );
     }
     let has_names = names.iter().any(|name| variables.is_name(name));
     if !has_names && is_in_order(names, variables) && check_width(count, "", variables).is_ok() {

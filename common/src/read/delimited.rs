@@ -3,14 +3,20 @@
 use super::error::{Fallible, counted, refuse};
 use super::fields::{self, Scanner};
 use super::grid::Grid;
-use super::{Dialect, Separator, limits, number};
+use super::{Decimal, Dialect, Separator, limits, number};
 
 pub(super) fn read(text: &str, dialect: &Dialect, notes: &mut Vec<String>) -> Fallible<Grid> {
     // Old DOS files end with Ctrl-Z.
     let text = text.trim_end_matches('\x1a');
     check_octave(text)?;
     let stated = stated_separator(text);
-    let separator = dialect.separator.or(stated).unwrap_or_else(|| find_separator(text));
+    let separator = dialect.separator.or(stated).unwrap_or_else(|| match find_separator(text) {
+        // One number to a line, as the comma is said to be decimal and no quotes shield it.
+        Separator::Comma if dialect.decimal == Some(Decimal::Comma) && !text.contains('"') => {
+            Separator::Space
+        }
+        found => found,
+    });
     check_size(text, separator)?;
     let mut grid = Grid::default();
     grid.separator = Some(separator);

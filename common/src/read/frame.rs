@@ -29,10 +29,7 @@ impl<'a> Frame<'a> {
             };
             above.extend(body.drain(..=at));
         }
-        let ends = body.iter().take(REACH).chain(&body[body.len().saturating_sub(REACH)..]);
-        let Some(&model) =
-            ends.max_by_key(|row| row.count(Kind::Number)).filter(|row| row.count(Kind::Number) > 0)
-        else {
+        let Some(model) = model(&body) else {
             refuse!("there is no table of numbers: {} holds {}", last.place(0), quote(last.get(0).text));
         };
         above.extend(body.drain(..count_titles(&body, model)));
@@ -93,6 +90,16 @@ pub(super) fn note_passed_over(rows: &[Row], notes: &mut Vec<String>) {
     }
 }
 
+/// The row with the most numbers near either end; where most rows have one length, a row of that length.
+fn model<'a>(rows: &[Row<'a>]) -> Option<Row<'a>> {
+    let ends = rows.iter().take(REACH).chain(rows.iter().skip(REACH).rev().take(REACH));
+    let ends: Vec<_> =
+        ends.map(|&row| (row, row.count(Kind::Number))).filter(|&(_, numbers)| numbers > 0).collect();
+    let is_usual =
+        |row: Row| ends.iter().filter(|(other, _)| other.written == row.written).count() * 4 > ends.len() * 3;
+    ends.iter().max_by_key(|&&(row, numbers)| (is_usual(row), numbers)).map(|&(row, _)| row)
+}
+
 /// Whether a row is words, not data: it has words where the model row has none.
 fn is_prose(row: Row, model: Row) -> bool {
     let numbers = row.count(Kind::Number);
@@ -100,7 +107,9 @@ fn is_prose(row: Row, model: Row) -> bool {
         |&j: &usize| row.get(j).kind == Kind::Text && (j >= model.len || model.get(j).kind == Kind::Number);
     let strays = (0..row.len).filter(is_stray).count();
     if numbers == 0 {
-        return strays > 0 || (row.count(Kind::Text) > 0 && row.count(Kind::Missing) == 0);
+        // A label with NAs is data, but a row of units may have a dash for none.
+        let has_gaps = row.cells().any(|cell| cell.kind == Kind::Missing && cell.text != "-");
+        return strays > 0 || (row.count(Kind::Text) > 0 && !has_gaps);
     }
     let has_other_length = row.len.abs_diff(model.len) > 1;
     strays > numbers || (has_other_length && strays > 0 && numbers <= 3 && row.get(0).kind == Kind::Text)

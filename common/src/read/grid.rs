@@ -138,6 +138,12 @@ impl Grid {
         Ok(mark)
     }
 
+    /// The comment above the table, where it can hardly be anything but a header of that width.
+    pub fn commented_header(&self, width: usize) -> Option<Vec<String>> {
+        let fits = self.comment.len() == width && width > 2 && self.separator != Some(Separator::Space);
+        fits.then(|| self.comment.clone())
+    }
+
     pub fn rows(&self) -> impl DoubleEndedIterator<Item = Row<'_>> + ExactSizeIterator {
         self.rows.iter().map(|span| {
             let [start, len, written, line] =
@@ -216,6 +222,11 @@ impl<'a> Row<'a> {
 
     pub fn count(self, kind: Kind) -> usize {
         self.cells().filter(|cell| cell.kind == kind).count()
+    }
+
+    /// Whether the last cell is in quotes. If not, quotes around other numbers mark them as names.
+    pub fn ends_quoted(self) -> bool {
+        self.get(self.len.saturating_sub(1)).quoted
     }
 
     pub fn separator(self) -> Option<Separator> {

@@ -19,7 +19,7 @@ pub(super) fn count_from<'a>(first: usize, cells: impl Iterator<Item = Cell<'a>>
 /// Whether the cells could be labels: different words or whole numbers, or numbers in quotes
 /// where the data's are not.
 pub(super) fn are_codes<'a>(cells: impl Iterator<Item = Cell<'a>> + Clone, model: Row) -> bool {
-    let quotes_tell = !model.get(model.len - 1).quoted;
+    let quotes_tell = !model.ends_quoted();
     let is_code = |cell: Cell| cell.is_digits() || cell.kind == Kind::Text || (cell.quoted && quotes_tell);
     cells.clone().all(is_code) && are_distinct(cells.map(|cell| cell.text))
 }

@@ -14,6 +14,9 @@ pub const ROWS: usize = 10_000_000;
 /// The most cells of a table: a matrix of the greatest order, with its labels.
 pub const CELLS: usize = 101_000_000;
 
+/// The most cells in all the sheets of an `.ods` workbook, which is held whole.
+pub const ODS_CELLS: usize = 20_000_000;
+
 pub(super) fn check_bytes(bytes: u64) -> Fallible<()> {
     if bytes > BYTES as u64 {
         refuse!("it holds or unpacks to more than the limit of 1 GiB");

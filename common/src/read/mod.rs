@@ -14,6 +14,7 @@
 
 mod archive;
 mod arrays;
+mod column_titles;
 mod columns;
 mod constraint_arrays;
 mod constraint_table;
@@ -31,6 +32,7 @@ mod mat;
 mod number;
 mod numpy;
 mod observations;
+mod ods_size;
 mod options;
 mod repair;
 mod rounding;

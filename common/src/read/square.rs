@@ -48,18 +48,16 @@ pub(super) fn from_grid(grid: &Grid, options: &Options, notes: &mut Vec<String>)
     match Layout::find(&frame, options).and_then(|layout| layout.read(&frame, options, &mut table_notes)) {
         Ok(mut square) => {
             notes.append(&mut table_notes);
-            // NumPy writes its header as a comment.
-            let n = square.matrix.nrows();
-            if grid.separator != Some(Separator::Space)
-                && grid.comment.len() == n
-                && n > 2
-                && frame.is_header_open()
-            {
-                square.labels.get_or_insert_with(|| grid.comment.clone());
+            if frame.is_header_open() && square.labels.is_none() {
+                square.labels = grid.commented_header(square.matrix.nrows());
             }
             Ok(square)
         }
-        Err(fault) if options.labels == Some(1) => Err(fault),
+        Err(fault)
+            if options.labels == Some(1) || frame.body.iter().all(|row| row.len == frame.body.len()) =>
+        {
+            Err(fault)
+        }
         Err(fault) => wrapped::read(&frame, options.triangle, fault, notes),
     }
 }

@@ -5,10 +5,10 @@ use std::io::Cursor;
 
 use calamine::{Data, Ods, Reader, SheetType, SheetVisible, Xlsx};
 
-use super::Dialect;
-use super::archive::Archive;
+use super::archive::{self, Archive};
 use super::error::{Fallible, Fault, list, quote, refuse};
-use super::grid::{Grid, Kind};
+use super::grid::Grid;
+use super::{Dialect, limits, number, ods_size};
 
 /// The sheet asked for, or the only one with numbers; `None` where the archive is no workbook.
 pub(super) fn read(
@@ -21,7 +21,8 @@ pub(super) fn read(
     if holds("xl/workbook.bin") {
         refuse!("this is an .xlsb workbook: save it as .xlsx or CSV");
     }
-    let (name, mut grid) = if holds("content.xml") {
+    let (name, mut grid) = if let Some(content) = archive.index_for_name("content.xml") {
+        ods_size::check(&String::from_utf8_lossy(&archive::member(archive, content, limits::BYTES)?))?;
         choose(Ods::new(Cursor::new(bytes)).map_err(damaged)?, dialect, |book, name, sheet| {
             let range = book.worksheet_range(name).map_err(damaged)?;
             let (top, left) = range.start().unwrap_or_default();
@@ -79,7 +80,7 @@ fn choose<'a, Book: Reader<Cursor<&'a [u8]>>>(
     let mut found = None;
     for sheet in sheets.iter().filter(|sheet| sheet.visible == SheetVisible::Visible) {
         let grid = load(&sheet.name)?;
-        let has_numbers = grid.rows().any(|row| row.count(Kind::Number) > 0);
+        let has_numbers = grid.rows().any(|row| row.cells().any(|cell| number::is_number(cell.text)));
         if has_numbers && found.replace(((sheets.len() > 1).then(|| sheet.name.clone()), grid)).is_some() {
             refuse!(
                 "several of the sheets {names} hold numbers: choose one with --sheet, or --constraints-sheet"

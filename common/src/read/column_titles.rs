@@ -1,0 +1,133 @@
+//! The header of a table of samples or candidate points.
+
+use super::error::{Fallible, counted, refuse};
+use super::frame::Frame;
+use super::grid::{Kind, Row};
+use super::labels::{are_codes, count_from, texts};
+use super::{Options, Separator};
+
+/// Headers of columns that tell rows apart, whatever they hold.
+pub(super) const IDENTIFIERS: [&str; 22] = [
+    "",
+    "#",
+    "id",
+    "index",
+    "idx",
+    "obs",
+    "observation",
+    "row",
+    "rownames",
+    "run",
+    "nr",
+    "no.",
+    "sample",
+    "case",
+    "subject",
+    "point",
+    "candidate",
+    "station",
+    "site",
+    "name",
+    "label",
+    "unnamed: 0",
+];
+
+/// Headers of columns that date a sample. In a design they may well be factors.
+pub(super) const CALENDAR: [&str; 11] =
+    ["date", "datum", "datetime", "timestamp", "time", "year", "month", "week", "day", "hour", "doy"];
+
+/// The header and its cell above each of `width` columns. One of numbers is taken out of `rows`.
+pub(super) fn find<'a>(
+    frame: &Frame<'a>,
+    rows: &mut Vec<Row<'a>>,
+    width: usize,
+    options: &Options,
+    notes: &mut Vec<String>,
+) -> Fallible<Option<(Row<'a>, Vec<String>)>> {
+    let model = frame.model;
+    // A sheet does not record the empty cells at a row's end.
+    let is_full =
+        |header: Row| header.len >= width && (header.len <= model.written || model.separator().is_none());
+    // R leaves out the header's cell above its row names.
+    let is_short = |header: Row, rows: &[Row]| {
+        header.len + 1 == width && (options.labels.is_some_and(|n| n > 0) || has_row_names(rows, model))
+    };
+    let mut header =
+        frame.header(|row| is_full(row) || is_short(row, rows)).or_else(|| frame.misfit_header(width));
+    if frame.is_header_open()
+        && header.is_none()
+        && let [first, rest @ ..] = &rows[..]
+        && !rest.is_empty()
+    {
+        let is_from_r =
+            is_short(*first, rest) && first.cells().all(|cell| cell.quoted) && !model.ends_quoted();
+        if is_from_r || is_numeric_header(rows, model, notes)? {
+            notes.push(format!("took {} for a header; --header none makes it data", first.name()));
+            header = Some(rows.remove(0));
+        }
+    }
+    frame.note_passed_over(header, notes);
+    let Some(header) = header else { return Ok(None) };
+    if !is_full(header) && !is_short(header, rows) {
+        let (name, names) = (header.name(), counted(header.len, "name"));
+        refuse!("the header on {name} has {names} for {width} columns (--header none passes over it)");
+    }
+    let corner = (!is_full(header)).then(String::new);
+    Ok(Some((header, corner.into_iter().chain(texts(header.cells())).collect())))
+}
+
+fn has_row_names(rows: &[Row], model: Row) -> bool {
+    let column = rows.iter().map(|row| row.get(0));
+    if column.clone().all(|cell| cell.kind == Kind::Text || (cell.quoted && !model.ends_quoted())) {
+        return true;
+    }
+    // Split at spaces, a title may happen to be one word short, so bare numbers must count from 1.
+    let may_be_title = model.separator() == Some(Separator::Space) && !count_from(1, column.clone());
+    rows.len() > 1 && !may_be_title && are_codes(column, model)
+}
+
+/// Whether the first row is a header though it holds numbers: pandas' 0, 1, 2, or station codes.
+fn is_numeric_header(rows: &[Row], model: Row, notes: &mut Vec<String>) -> Fallible<bool> {
+    let (first, rest) = (rows[0], &rows[1..rows.len().min(1000)]);
+    let corner = first.get(0);
+    let skip = usize::from(corner.kind != Kind::Number);
+    let names = first.skip(skip);
+    if names.len == 0 || first.len < model.len || !are_codes(names.cells(), model) {
+        return Ok(false);
+    }
+    let column = |j: usize| rest.iter().map(move |row| row.get(j));
+    let is_filled = column(0).all(|cell| !cell.is_hole());
+    let from_zero = count_from(0, names.cells());
+    let corner_word = corner.text.to_lowercase();
+    let is_title = [&IDENTIFIERS[1..], &CALENDAR].concat().contains(&corner_word.as_str());
+    let is_quoted = names.cells().all(|cell| cell.quoted) && !model.ends_quoted();
+    if is_quoted
+        || is_title
+        || (corner.kind == Kind::Empty && is_filled && (from_zero || has_row_names(rest, model)))
+    {
+        return Ok(true);
+    }
+    let is_fractional = |j: usize| {
+        let numbers = column(j).filter(|cell| cell.kind == Kind::Number);
+        let fractions = numbers.clone().filter(|cell| cell.text.contains(['.', ',', 'e', 'E'])).count();
+        fractions > 0 && fractions * 10 >= numbers.count() * 9
+    };
+    let stands_out = rest.len() > 2 && names.len > 1 && (skip..first.len).all(is_fractional);
+    let counts = from_zero || count_from(1, names.cells());
+    let top = names.get(names.len - 1).value;
+    let above_all =
+        || rest.iter().all(|row| row.skip(skip).cells().all(|cell| cell.value < top || cell.is_hole()));
+    if counts && stands_out || (from_zero && names.len > 2 && above_all()) {
+        return Ok(true);
+    }
+    let (name, line) = (first.name(), first.line);
+    if names.len > 2 && (stands_out || from_zero) {
+        refuse!("{name} may be a header of numbers or a row of data: give --header {line} or --header none");
+    }
+    if counts && names.len > 1 {
+        notes.push(format!(
+            "{name} counts up in ones, and was kept as data; --header {line} makes it a header"
+        ));
+    }
+    Ok(false)
+}
