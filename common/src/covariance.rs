@@ -1,8 +1,17 @@
 //! The matrix C, checked once.
 
+use std::sync::OnceLock;
+
 use nalgebra::DMatrix;
 
-use crate::{ProblemError, linalg, tolerance};
+use crate::linalg::{self, Dense, PivotedCholesky, rounding_margin};
+use crate::{ProblemError, tolerance};
+
+/// Up to this order the whole spectrum is cheap; above it, pivoted Cholesky stands in.
+const SPECTRUM_ORDER: usize = 400;
+
+/// Entries of C stay within this and its inverse, so that their squares are numbers too.
+const GREATEST_ENTRY: f64 = 1e140;
 
 /// How C is held.
 #[derive(Clone, Debug, PartialEq)]
@@ -18,40 +27,63 @@ pub enum Form {
 pub struct Covariance {
     form: Form,
     rank: usize,
+    slack: f64,
+    variances: Vec<f64>,
+    /// For a factor: the length of each column.
+    column_norms: Vec<f64>,
+    spectrum: OnceLock<Vec<f64>>,
 }
 
 impl Covariance {
     /// Checks C. Asymmetry and negative eigenvalues within [`tolerance::ROUNDING`] are accepted.
-    pub fn from_matrix(matrix: DMatrix<f64>) -> Result<Self, ProblemError> {
-        let (rows, columns) = matrix.shape();
-        check_entries(&matrix)?;
-        if rows != columns {
-            return Err(ProblemError::NotSquare { rows, columns });
+    pub fn from_matrix(mut matrix: DMatrix<f64>) -> Result<Self, ProblemError> {
+        let (n, columns) = matrix.shape();
+        if n != columns && !matrix.is_empty() {
+            return Err(ProblemError::NotSquare { rows: n, columns });
         }
-        let spread: Vec<f64> = (0..rows).map(|i| matrix[(i, i)].abs().sqrt()).collect();
-        for i in 0..rows {
-            for j in 0..i {
-                let (value, mirror) = (matrix[(i, j)], matrix[(j, i)]);
-                if (value - mirror).abs() > tolerance::ROUNDING * spread[i] * spread[j] {
+        check_entries(&matrix, GREATEST_ENTRY)?;
+        let variances: Vec<f64> = matrix.diagonal().iter().copied().collect();
+        let spread: Vec<f64> = variances.iter().map(|variance| variance.abs().sqrt()).collect();
+        let mut unsound = variances.iter().position(|&variance| variance < 0.0);
+        for j in 0..n {
+            for i in j + 1..n {
+                let (value, mirror, size) = (matrix[(i, j)], matrix[(j, i)], spread[i] * spread[j]);
+                if (value - mirror).abs() > tolerance::ROUNDING * size {
                     return Err(ProblemError::NotSymmetric { row: i + 1, column: j + 1, value, mirror });
+                }
+                let mean = (value + mirror) / 2.0;
+                (matrix[(i, j)], matrix[(j, i)]) = (mean, mean);
+                if mean.abs() > (1.0 + tolerance::ROUNDING) * size {
+                    unsound = unsound.or(Some(i));
                 }
             }
         }
-        let matrix = (&matrix + matrix.transpose()) / 2.0;
-        let unit = DMatrix::from_fn(rows, rows, |i, j| matrix[(i, j)] / (spread[i] * spread[j]).max(1e-300));
-        let values = linalg::eigenvalues(&unit);
-        if values[rows - 1] < -tolerance::ROUNDING {
-            return Err(ProblemError::NotSemidefinite { variable: rows });
+        if let Some(i) = unsound {
+            return Err(ProblemError::NotSemidefinite { variable: i + 1 });
         }
-        let rank = values.iter().filter(|&&value| value > tolerance::RANK * values[0]).count();
-        Ok(Self { form: Form::Matrix(matrix), rank })
+        let varying: Vec<usize> = (0..n).filter(|&i| spread[i] > 0.0).collect();
+        let unit =
+            |a: usize, b: usize| matrix[(varying[b], varying[a])] / (spread[varying[a]] * spread[varying[b]]);
+        let (rank, slack) = examine(varying.len(), unit)
+            .map_err(|at| ProblemError::NotSemidefinite { variable: varying[at] + 1 })?;
+        let (column_norms, spectrum) = Default::default();
+        Ok(Self { form: Form::Matrix(matrix), rank, slack, variances, column_norms, spectrum })
     }
 
     /// Checks a design: one candidate point a row.
     pub fn from_factor(factor: DMatrix<f64>) -> Result<Self, ProblemError> {
-        check_entries(&factor)?;
-        let rank = Self::from_matrix(factor.tr_mul(&factor))?.rank;
-        Ok(Self { form: Form::Factor(factor), rank })
+        check_entries(&factor, GREATEST_ENTRY.sqrt())?;
+        let everyone: Vec<usize> = (0..factor.nrows()).collect();
+        let mut covariance = Self {
+            rank: 0,
+            slack: rounding_margin(factor.ncols()),
+            variances: factor.row_iter().map(|row| row.norm_squared()).collect(),
+            column_norms: factor.column_iter().map(|column| column.norm()).collect(),
+            spectrum: OnceLock::new(),
+            form: Form::Factor(factor),
+        };
+        covariance.rank = covariance.rank_of(&everyone);
+        Ok(covariance)
     }
 
     /// The numbers. Passing them to the constructor again gives the same matrix, bit for bit.
@@ -61,8 +93,7 @@ impl Covariance {
 
     /// The number of variables.
     pub fn n(&self) -> usize {
-        let (Form::Matrix(matrix) | Form::Factor(matrix)) = &self.form;
-        matrix.nrows()
+        self.variances.len()
     }
 
     /// The numerical rank, judged free of units.
@@ -70,25 +101,181 @@ impl Covariance {
         self.rank
     }
 
+    /// The diagonal of C.
+    pub fn variances(&self) -> &[f64] {
+        &self.variances
+    }
+
+    /// Raising the diagonal by this share of itself makes the computed C semidefinite.
+    pub fn slack(&self) -> f64 {
+        self.slack
+    }
+
     /// One entry of C.
+    #[inline]
     pub fn entry(&self, i: usize, j: usize) -> f64 {
         match &self.form {
-            Form::Matrix(matrix) => matrix[(i, j)],
+            Form::Matrix(matrix) => matrix[(j, i)],
             Form::Factor(factor) => factor.row(i).dot(&factor.row(j)),
         }
     }
 
-    pub(crate) fn initial_bound(&self, _s: usize, t: usize) -> f64 {
-        t as f64 * (0..self.n()).map(|i| self.entry(i, i)).sum::<f64>().ln()
+    /// Writes C\[rows, columns\] to `out`.
+    pub fn gather(&self, rows: &[usize], columns: &[usize], out: &mut Dense<f64>) {
+        out.reset(rows.len(), columns.len());
+        for (at, &i) in rows.iter().enumerate() {
+            let targets = out.row_mut(at);
+            match &self.form {
+                Form::Matrix(matrix) => {
+                    let source = &matrix.as_slice()[i * self.n()..][..self.n()];
+                    targets.iter_mut().zip(columns).for_each(|(target, &j)| *target = source[j]);
+                }
+                Form::Factor(factor) => {
+                    for source in factor.as_slice().chunks_exact(self.n()) {
+                        targets
+                            .iter_mut()
+                            .zip(columns)
+                            .for_each(|(target, &j)| *target += source[i] * source[j]);
+                    }
+                }
+            }
+        }
+    }
+
+    /// The smaller of the matrices that have the nonzero eigenvalues of C\[rows, rows\].
+    pub fn compact(&self, rows: &[usize]) -> DMatrix<f64> {
+        match &self.form {
+            Form::Matrix(matrix) => {
+                DMatrix::from_fn(rows.len(), rows.len(), |a, b| matrix[(rows[a], rows[b])])
+            }
+            Form::Factor(factor) => gram(&factor.select_rows(rows)),
+        }
+    }
+
+    /// The numerical rank of C\[rows, rows\].
+    pub fn rank_of(&self, rows: &[usize]) -> usize {
+        self.count_unit_eigenvalues(rows, |greatest| tolerance::RANK * greatest)
+    }
+
+    /// No subset of `rows` has a greater numerical rank than this. Eigenvalues interlace, and a
+    /// subset's greatest is 1 or more.
+    pub fn rank_ceiling(&self, rows: &[usize]) -> usize {
+        self.count_unit_eigenvalues(rows, |_| tolerance::RANK / 2.0)
+    }
+
+    /// Counts on the block scaled to a unit diagonal. A design's columns have units too, so it is
+    /// also tried with them scaled alike.
+    fn count_unit_eigenvalues(&self, rows: &[usize], threshold: impl Fn(f64) -> f64) -> usize {
+        let rows: Vec<usize> = rows.iter().copied().filter(|&i| self.variances[i] > 0.0).collect();
+        let count = |unit: &DMatrix<f64>| {
+            let values = linalg::eigenvalues(unit);
+            values.iter().filter(|&&value| value > threshold(values[0])).count()
+        };
+        match &self.form {
+            _ if rows.is_empty() => 0,
+            Form::Matrix(matrix) => {
+                let spread: Vec<f64> = rows.iter().map(|&i| self.variances[i].sqrt()).collect();
+                let unit = |a: usize, b: usize| matrix[(rows[a], rows[b])] / (spread[a] * spread[b]);
+                count(&DMatrix::from_fn(rows.len(), rows.len(), unit))
+            }
+            Form::Factor(factor) => {
+                let (mut points, mut rank) = (factor.select_rows(&rows), 0);
+                for _ in 0..2 {
+                    points.row_iter_mut().for_each(|mut row| row /= row.norm().max(f64::MIN_POSITIVE));
+                    rank = rank.max(count(&gram(&points)));
+                    if rank == points.nrows().min(points.ncols()) {
+                        break;
+                    }
+                    for (mut column, norm) in points.column_iter_mut().zip(&self.column_norms) {
+                        column /= norm.max(f64::MIN_POSITIVE);
+                    }
+                }
+                rank
+            }
+        }
+    }
+
+    /// The spectral bound where the order is small. Beyond that, the t greatest eigenvalues of a
+    /// subset sum to no more than the s greatest variances.
+    pub(crate) fn initial_bound(&self, s: usize, t: usize) -> f64 {
+        let (Form::Matrix(numbers) | Form::Factor(numbers)) = &self.form;
+        let order = numbers.nrows().min(numbers.ncols());
+        let margin = rounding_margin(numbers.nrows().max(numbers.ncols())) + self.slack;
+        if order <= SPECTRUM_ORDER {
+            let everyone: Vec<usize> = (0..self.n()).collect();
+            let spectrum = self.spectrum.get_or_init(|| linalg::eigenvalues(&self.compact(&everyone)));
+            return spectrum[..t].iter().map(|value| (value.max(0.0) + margin * spectrum[0]).ln()).sum();
+        }
+        let mut variances = self.variances.clone();
+        variances.sort_by(|a, b| b.total_cmp(a));
+        let logarithm = |variance: f64| (variance * (1.0 + margin)).ln();
+        if t == s {
+            return variances[..s].iter().copied().map(logarithm).sum();
+        }
+        t as f64 * logarithm(variances[..s].iter().sum::<f64>() / t as f64)
     }
 }
 
-fn check_entries(matrix: &DMatrix<f64>) -> Result<(), ProblemError> {
-    match matrix.iter().position(|value| !value.is_finite()) {
-        _ if matrix.is_empty() => Err(ProblemError::Empty),
-        Some(at) => {
-            Err(ProblemError::NotFinite { row: at % matrix.nrows() + 1, column: at / matrix.nrows() + 1 })
+/// PPᵀ or PᵀP, whichever is smaller.
+fn gram(points: &DMatrix<f64>) -> DMatrix<f64> {
+    if points.nrows() <= points.ncols() { points * points.transpose() } else { points.transpose() * points }
+}
+
+/// The rank and the slack of a matrix with a unit diagonal, or a row that shows it indefinite.
+fn examine(n: usize, unit: impl Fn(usize, usize) -> f64) -> Result<(usize, f64), usize> {
+    let (mut factor, mut slack) = (Dense::default(), 0.0);
+    let mut is_definite = |shift: f64| {
+        factor.fill(n, n, |i, j| if j > i { unit(i, j) } else { 1.0 + shift });
+        let definite = linalg::eliminate(&mut factor, n);
+        if definite { Ok(()) } else { Err((0..n).find(|&i| factor[(i, i)] <= 0.0).unwrap_or(n - 1)) }
+    };
+    // The greatest eigenvalue is at most n, so this shows at once that the rank is full.
+    if is_definite(-tolerance::RANK * n as f64 - rounding_margin(n)).is_ok() {
+        return Ok((n, slack));
+    }
+    slack = rounding_margin(n);
+    if is_definite(slack).is_err() {
+        is_definite(tolerance::ROUNDING)?;
+        while slack < tolerance::ROUNDING {
+            slack = (slack * 30.0).min(tolerance::ROUNDING);
+            if is_definite(slack).is_ok() {
+                break;
+            }
         }
-        None => Ok(()),
+    }
+    drop(factor);
+    if n <= SPECTRUM_ORDER {
+        let values = linalg::eigenvalues(&DMatrix::from_fn(n, n, unit));
+        return Ok((
+            values.iter().filter(|&&value| value > tolerance::RANK * values[0]).count(),
+            2.0 * slack,
+        ));
+    }
+    let (mut cholesky, mut greatest) = (PivotedCholesky::new(vec![1.0; n], n), 1.0f64);
+    while let Some(pivot) = (0..n).max_by(|&a, &b| cholesky.remaining[a].total_cmp(&cholesky.remaining[b]))
+        && cholesky.remaining[pivot] > (tolerance::RANK * greatest).max(slack)
+    {
+        cholesky.pivot(pivot, |j| unit(pivot, j));
+        greatest =
+            greatest.max(cholesky.column(cholesky.pivots.len() - 1).iter().map(|entry| entry * entry).sum());
+    }
+    Ok((cholesky.pivots.len(), 2.0 * slack))
+}
+
+fn check_entries(matrix: &DMatrix<f64>, limit: f64) -> Result<(), ProblemError> {
+    if matrix.is_empty() {
+        return Err(ProblemError::Empty);
+    }
+    let place = |at: usize| (at % matrix.nrows() + 1, at / matrix.nrows() + 1);
+    if let Some((row, column)) = matrix.iter().position(|value| !value.is_finite()).map(place) {
+        return Err(ProblemError::NotFinite { row, column });
+    }
+    let greatest = matrix.amax();
+    match matrix.iter().position(|value| value.abs() == greatest) {
+        Some(at) if greatest > limit || (greatest > 0.0 && greatest < 1.0 / limit) => {
+            let (row, column) = place(at);
+            Err(ProblemError::OutOfRange { row, column, value: matrix[at] })
+        }
+        _ => Ok(()),
     }
 }

@@ -1,7 +1,19 @@
 //! Internal to gmesp: bounds, heuristics and subtree search, and their gRPC client.
 
+mod ascent;
+mod bounder;
+mod bounds;
+mod branching;
 #[cfg(feature = "client")]
 pub mod client;
+mod cut;
+mod dual;
 mod engine;
+mod heuristics;
+mod node;
+mod polytope;
+mod search;
 
-pub use engine::{Dual, Engine, RootBound, Searcher};
+pub use dual::Dual;
+pub use engine::{Engine, RootBound};
+pub use search::Searcher;

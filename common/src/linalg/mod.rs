@@ -1,16 +1,58 @@
-//! Dense linear algebra.
+//! Dense linear algebra for small matrices, on the CPU's vector instructions.
+//!
+//! The kernels are written once, for either precision and any vector width; the width is chosen
+//! at run time. They reuse their buffers, so a caller that keeps them allocates nothing.
 
+mod bisection;
+mod cholesky;
+mod dense;
+mod eigensolver;
+mod jacobi;
+mod product;
+mod ql;
+mod secular;
+mod simd;
+#[cfg(test)]
+mod tests;
+mod tridiagonal;
+
+pub use cholesky::{PivotedCholesky, eliminate, invert_factor};
+pub use dense::Dense;
+pub use eigensolver::{Eigensolver, Wanted};
+pub use jacobi::squared_singular_values;
 use nalgebra::DMatrix;
+pub use product::{Shape, column_squares, multiply, multiply_transposed};
+pub use secular::Secular;
+pub use simd::Real;
 
 /// The eigenvalues of a finite symmetric matrix, descending.
 pub fn eigenvalues(matrix: &DMatrix<f64>) -> Vec<f64> {
-    eigen(matrix).0
+    let mut solver = Eigensolver::default();
+    solver.matrix.fill(matrix.nrows(), matrix.ncols(), |i, j| matrix[(j, i)]);
+    if solver.solve_values() { solver.values } else { library_eigen(matrix).0 }
 }
 
 /// The eigenvalues of a finite symmetric matrix, descending, and its eigenvectors as columns.
 pub fn eigen(matrix: &DMatrix<f64>) -> (Vec<f64>, DMatrix<f64>) {
+    let n = matrix.nrows();
+    let mut solver = Eigensolver::default();
+    solver.matrix.fill(n, n, |i, j| matrix[(j, i)]);
+    if !solver.solve(Wanted::ALL) {
+        return library_eigen(matrix);
+    }
+    (solver.values, DMatrix::from_fn(n, n, |i, l| solver.vectors[(i, l)]))
+}
+
+/// The fallback, should our own iteration not converge, and the tests' oracle.
+fn library_eigen(matrix: &DMatrix<f64>) -> (Vec<f64>, DMatrix<f64>) {
     let found = matrix.clone().symmetric_eigen();
     let mut order: Vec<usize> = (0..matrix.nrows()).collect();
     order.sort_by(|&a, &b| found.eigenvalues[b].total_cmp(&found.eigenvalues[a]));
     (order.iter().map(|&l| found.eigenvalues[l]).collect(), found.eigenvectors.select_columns(&order))
+}
+
+/// What is added to a diagonal, relative to it, to cover the rounding of a backward-stable step
+/// on a matrix of this order.
+pub fn rounding_margin(order: usize) -> f64 {
+    4.0 * (order + 1) as f64 * f64::EPSILON
 }

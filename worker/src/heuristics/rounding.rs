@@ -1,0 +1,71 @@
+//! The paper's rounding: the feasible subset of greatest weight, by a small integer program.
+
+use gmesp_common::{Link, Problem};
+
+use crate::polytope::{Inequalities, Polytope, Simplex, Solved};
+
+/// Linear programs that a first incumbent is worth.
+pub const THOROUGH: usize = 2000;
+
+/// And that a try on the way is.
+pub const QUICK: usize = 40;
+
+#[derive(Clone, Debug, Default)]
+pub struct Rounding {
+    polytope: Polytope,
+    simplex: Simplex,
+}
+
+impl Rounding {
+    /// The heaviest admitted subset among those that hold `chosen` and otherwise come from `free`,
+    /// as far as a depth-first search of `programs` nodes finds it. Once it has one, it stops sooner.
+    pub fn round(
+        &mut self,
+        (problem, inequalities): (&Problem, &Inequalities),
+        (chosen, free): (Vec<usize>, Vec<usize>),
+        weights: &[f64],
+        programs: usize,
+        link: &dyn Link,
+    ) -> Option<Vec<usize>> {
+        let (mut stack, mut best, mut best_weight) = (vec![(chosen, free)], None, f64::NEG_INFINITY);
+        for program in 0..programs {
+            let Some((mut chosen, mut free)) = stack.pop() else { break };
+            if (program > 0 && link.should_stop()) || (best.is_some() && program > programs / 10) {
+                break;
+            }
+            let Some(picks) = problem.s().checked_sub(chosen.len()).filter(|&picks| picks <= free.len())
+            else {
+                continue;
+            };
+            if picks > 0 && picks < free.len() {
+                self.polytope.restrict(inequalities, chosen.iter().copied(), free.iter().copied(), picks);
+                let costs: Vec<f64> = free.iter().map(|&i| weights[i]).collect();
+                if self.simplex.maximize(&self.polytope, &costs) != Solved::Optimal {
+                    continue;
+                }
+                let x = &self.simplex.point;
+                if chosen.iter().map(|&i| weights[i]).sum::<f64>() + crate::cut::dot(&costs, x)
+                    <= best_weight + 1e-9
+                {
+                    continue;
+                }
+                let fractional = (0..free.len()).filter(|&at| x[at].min(1.0 - x[at]) > 1e-6);
+                if let Some(at) = fractional.max_by(|&a, &b| x[a].total_cmp(&x[b])) {
+                    let variable = free.remove(at);
+                    stack.push((chosen.clone(), free.clone()));
+                    chosen.push(variable);
+                    stack.push((chosen, free));
+                    continue;
+                }
+                free = free.iter().zip(x).filter(|(_, x)| **x > 0.5).map(|(&i, _)| i).collect();
+            }
+            chosen.extend(free.iter().take(picks));
+            chosen.sort_unstable();
+            let weight = chosen.iter().map(|&i| weights[i]).sum();
+            if weight > best_weight && problem.admits(&chosen) {
+                (best, best_weight) = (Some(chosen), weight);
+            }
+        }
+        best
+    }
+}

@@ -1,0 +1,165 @@
+//! Local search: one variable out and one in, while that helps and keeps the constraints.
+
+use gmesp_common::{Incumbent, Link};
+
+use super::neighbours::Neighbours;
+use super::rounding::{QUICK, Rounding};
+use super::starts::{position_of_greatest, undecided};
+use crate::engine::Engine;
+
+/// The multiplications that one start may use: some seconds, reached only by large problems.
+pub const WORK_LIMIT: f64 = 4e9;
+
+/// In a large problem, only this many of the best additions are tried as replacements.
+const SHORTLIST: usize = 150;
+
+pub struct Swaps {
+    engine: Engine,
+    pub neighbours: Neighbours,
+    pub rounding: Rounding,
+    random: fastrand::Rng,
+    /// The room left in each inequality.
+    room: Vec<f64>,
+}
+
+impl Swaps {
+    pub fn new(engine: &Engine, seed: u64) -> Self {
+        let (neighbours, rounding, room) = Default::default();
+        Self { engine: engine.clone(), neighbours, rounding, random: fastrand::Rng::with_seed(seed), room }
+    }
+
+    /// Rounds a weight for each variable to a subset, and improves that.
+    pub fn round_and_improve(
+        &mut self,
+        weights: &[f64],
+        programs: usize,
+        link: &dyn Link,
+    ) -> Option<Incumbent> {
+        let problem = &self.engine.problem;
+        let rows = (problem.forced_in().to_vec(), undecided(problem).collect());
+        let subset =
+            self.rounding.round((problem, &self.engine.inequalities), rows, weights, programs, link)?;
+        self.improve(subset, link)
+    }
+
+    /// Tries to leave a local optimum by a few random exchanges. `None` unless it finds better.
+    pub fn perturb(&mut self, from: &Incumbent, link: &dyn Link) -> Option<Incumbent> {
+        if link.should_stop() || self.neighbours.work > WORK_LIMIT {
+            return None;
+        }
+        let (n, s) = (self.engine.problem.n(), from.subset.len());
+        let mut weights: Vec<f64> = (0..n).map(|_| 0.3 * self.random.f64()).collect();
+        from.subset.iter().for_each(|&i| weights[i] += 0.7);
+        for _ in 0..self.random.usize(2..=(s.min(n - s) / 3).clamp(3, 8)) {
+            weights[from.subset[self.random.usize(..s)]] = 0.0;
+        }
+        self.round_and_improve(&weights, QUICK, link).filter(|found| found.value > from.value + 1e-12)
+    }
+
+    /// The local optimum that swaps reach from an admitted subset; `None` if its rank stays below t.
+    pub fn improve(&mut self, mut subset: Vec<usize>, link: &dyn Link) -> Option<Incumbent> {
+        let problem = self.engine.problem.clone();
+        let announce = |subset: &[usize]| {
+            let found = problem.incumbent(subset)?;
+            if found.value > link.incumbent_value() {
+                link.found(&found);
+            }
+            Some(found)
+        };
+        let start = announce(&subset);
+        let mut value = self.neighbours.estimate(problem.covariance(), &subset, problem.t());
+        let limit = self.neighbours.work + WORK_LIMIT;
+        let go_on = |work: f64| work < limit && !link.should_stop();
+        let mut candidates = Vec::new();
+        let (mut position, mut failures) = (0, 0);
+        while failures < subset.len() && go_on(self.neighbours.work) {
+            if failures == 0 {
+                self.prepare(&subset, &mut candidates);
+            }
+            let swap = match self.best_exchange(&subset, &candidates) {
+                Some(swap) => {
+                    failures = subset.len();
+                    swap
+                }
+                None => {
+                    (position, failures) = ((position + 1) % subset.len(), failures + 1);
+                    self.best_replacement(&subset, position, &candidates, value)
+                }
+            };
+            let Some((at, entering)) = swap else { continue };
+            let leaving = std::mem::replace(&mut subset[at], entering);
+            let next = self.neighbours.estimate(problem.covariance(), &subset, problem.t());
+            if next > value + 1e-10 {
+                (value, failures) = (next, 0);
+            } else {
+                subset[at] = leaving;
+            }
+        }
+        announce(&subset).into_iter().chain(start).max_by(|a, b| a.value.total_cmp(&b.value))
+    }
+
+    fn prepare(&mut self, subset: &[usize], candidates: &mut Vec<usize>) {
+        let problem = &self.engine.problem;
+        let activity = |coefficients: &[f64]| subset.iter().map(|&i| coefficients[i]).sum::<f64>();
+        self.room.clear();
+        self.room
+            .extend(self.engine.inequalities.rows.iter().map(|row| row.limit - activity(&row.coefficients)));
+        let mut is_chosen = vec![false; problem.n()];
+        subset.iter().for_each(|&i| is_chosen[i] = true);
+        candidates.clear();
+        candidates.extend(undecided(problem).filter(|&i| !is_chosen[i]));
+        if candidates.len() > 2 * SHORTLIST && problem.t() < problem.s() {
+            self.neighbours.additions(problem.covariance(), subset, candidates, problem.t());
+            let fits = |j: usize| {
+                self.room.is_empty() || subset.iter().any(|&i| allowed(&self.engine, &self.room, i, j))
+            };
+            let ranked = self.neighbours.values.iter().copied().zip(candidates.drain(..));
+            let mut ranked: Vec<(f64, usize)> = ranked.filter(|&(_, j)| fits(j)).collect();
+            ranked.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
+            candidates.extend(ranked.iter().take(SHORTLIST).map(|&(_, j)| j));
+        }
+    }
+
+    /// For t = s and a regular subset, every swap is priced at once; `None` otherwise.
+    fn best_exchange(&mut self, subset: &[usize], candidates: &[usize]) -> Option<Option<(usize, usize)>> {
+        let problem = &self.engine.problem;
+        (problem.t() == problem.s()).then_some(())?;
+        let ratios = self.neighbours.exchanges(problem.covariance(), subset, candidates)?;
+        let (mut best, mut swap) = (1.0, None);
+        for (at, &leaving) in subset.iter().enumerate() {
+            for (&ratio, &entering) in ratios.row(at).iter().zip(candidates) {
+                if ratio > best && allowed(&self.engine, &self.room, leaving, entering) {
+                    (best, swap) = (ratio, Some((at, entering)));
+                }
+            }
+        }
+        Some(swap)
+    }
+
+    /// The best variable to put in one position, if it may beat `value`.
+    fn best_replacement(
+        &mut self,
+        subset: &[usize],
+        at: usize,
+        candidates: &[usize],
+        value: f64,
+    ) -> Option<(usize, usize)> {
+        let problem = &self.engine.problem;
+        let fitting =
+            candidates.iter().copied().filter(|&j| allowed(&self.engine, &self.room, subset[at], j));
+        let (candidates, mut base): (Vec<usize>, _) = (fitting.collect(), subset.to_vec());
+        if candidates.is_empty() {
+            return None;
+        }
+        base.remove(at);
+        self.neighbours.additions(problem.covariance(), &base, &candidates, problem.t());
+        let best = position_of_greatest(self.neighbours.values.iter().copied())?;
+        (self.neighbours.values[best] > value - 1e-4).then_some((at, candidates[best]))
+    }
+}
+
+fn allowed(engine: &Engine, room: &[f64], leaving: usize, entering: usize) -> bool {
+    let mut rows = engine.inequalities.rows.iter().zip(room);
+    engine.problem.forced_in().binary_search(&leaving).is_err()
+        && rows.all(|(row, &room)| row.coefficients[entering] - row.coefficients[leaving] <= room)
+}

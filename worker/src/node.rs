@@ -1,0 +1,163 @@
+//! A subproblem as a searching thread holds it.
+
+use gmesp_common::{IndexSet, Problem, Subproblem};
+
+use crate::bounds::Method;
+use crate::cut::{Certificate, Cut};
+
+/// A variable that is still alive, with its warm start.
+#[derive(Clone, Copy, Debug)]
+pub struct Row {
+    /// Its index in the full matrix.
+    pub variable: usize,
+    /// Its x in the relaxation.
+    pub weight: f64,
+    /// The logarithms of the method's scale factors for it.
+    pub scalings: [f64; 2],
+    /// Its cost in the inherited cut.
+    pub cost: f64,
+}
+
+/// The branching that made a node, to learn from once the node is bounded.
+#[derive(Clone, Copy, Debug)]
+pub struct Origin {
+    pub variable: usize,
+    pub chosen: bool,
+    /// How far the variable's weight had to move.
+    pub distance: f64,
+    pub parent_bound: f64,
+}
+
+#[derive(Clone, Debug)]
+pub struct Node {
+    pub chosen: Vec<Row>,
+    pub free: Vec<Row>,
+    pub bound: f64,
+    pub share: f64,
+    /// The method that the warm start is for; `None` for a cold start.
+    pub method: Option<Method>,
+    pub log_shift: f64,
+    /// The constant of the cut inherited from the parent; infinite for none. Cuts decide pruning,
+    /// so they never travel in a hint.
+    pub cut_constant: f64,
+    pub origin: Option<Origin>,
+}
+
+/// A hint is the method's code and the shift, then for each live row, ascending, its weight in one
+/// byte and the method's scalings in two bytes each.
+const HINT_HEADER: usize = 5;
+const SCALING_STEPS: f64 = 96.0;
+
+impl Node {
+    pub fn new(problem: &Problem, subproblem: &Subproblem) -> Self {
+        let live = || (0..problem.n()).filter(|&i| !subproblem.excluded.contains(i));
+        let hint = &subproblem.hint;
+        let method = hint.first().and_then(|&code| Method::from_code(code));
+        let width = method.map_or(1, |method| 1 + 2 * method.scalings());
+        let method = method.filter(|_| hint.len() == HINT_HEADER + width * live().count());
+        let log_shift = method.map_or(0.0, |_| f32::from_le_bytes([hint[1], hint[2], hint[3], hint[4]]));
+        let mut node = Self {
+            chosen: Vec::new(),
+            free: Vec::new(),
+            bound: subproblem.bound,
+            share: subproblem.share,
+            method: method.filter(|_| log_shift.abs() < 700.0),
+            log_shift: log_shift.into(),
+            cut_constant: f64::INFINITY,
+            origin: None,
+        };
+        for (at, variable) in live().enumerate() {
+            let mut row = Row { variable, weight: 0.5, scalings: [0.0; 2], cost: 0.0 };
+            if node.method.is_some() {
+                let bytes = &hint[HINT_HEADER + at * width..][..width];
+                row.weight = (f64::from(bytes[0]) / 255.0).powi(2);
+                for (scaling, &pair) in row.scalings.iter_mut().zip(bytes[1..].as_chunks().0) {
+                    *scaling = f64::from(i16::from_le_bytes(pair)) / SCALING_STEPS;
+                }
+            }
+            if subproblem.chosen.contains(variable) { &mut node.chosen } else { &mut node.free }.push(row);
+        }
+        node
+    }
+
+    pub fn to_subproblem(&self, n: usize) -> Subproblem {
+        let mut rows: Vec<&Row> = self.live().collect();
+        rows.sort_unstable_by_key(|row| row.variable);
+        let mut hint = Vec::new();
+        if let Some(method) = self.method {
+            hint.push(method as u8);
+            hint.extend((self.log_shift as f32).to_le_bytes());
+            for row in &rows {
+                hint.push((row.weight.sqrt() * 255.0).round() as u8);
+                for scaling in &row.scalings[..method.scalings()] {
+                    hint.extend(((scaling * SCALING_STEPS).round() as i16).to_le_bytes());
+                }
+            }
+        }
+        let alive = IndexSet::new(n, rows.iter().map(|row| row.variable));
+        Subproblem {
+            chosen: IndexSet::new(n, variables(&self.chosen)),
+            excluded: IndexSet::new(n, (0..n).filter(|&i| !alive.contains(i))),
+            bound: self.bound,
+            share: self.share,
+            hint: hint.into(),
+        }
+    }
+
+    /// The chosen rows, then the free ones.
+    pub fn live(&self) -> impl Iterator<Item = &Row> + Clone {
+        self.chosen.iter().chain(&self.free)
+    }
+
+    /// What is left of a node whose subsets have size `s`.
+    pub fn remainder(&self, s: usize) -> Remainder {
+        match s.checked_sub(self.chosen.len()) {
+            Some(0) => Remainder::One(variables(&self.chosen).collect()),
+            Some(picks) if picks == self.free.len() => {
+                Remainder::One(self.live().map(|row| row.variable).collect())
+            }
+            Some(picks) if picks < self.free.len() => Remainder::Many { picks },
+            _ => Remainder::Nothing,
+        }
+    }
+
+    /// Chooses (`Some(true)`) or drops (`Some(false)`) free rows, given by their positions.
+    pub fn fix(&mut self, mut decision: impl FnMut(usize) -> Option<bool>) {
+        let mut position = 0;
+        self.free.retain(|row| {
+            let decision = decision(position);
+            position += 1;
+            if decision == Some(true) {
+                self.cut_constant +=
+                    row.cost + 2.0 * f64::EPSILON * (self.cut_constant.abs() + row.cost.abs());
+                self.chosen.push(*row);
+            }
+            decision.is_none()
+        });
+    }
+
+    pub fn inherited_cut(&self, cut: &mut Cut) {
+        cut.set(self.cut_constant, &[], 0);
+        cut.costs.extend(self.free.iter().map(|row| row.cost));
+    }
+
+    /// Keeps a certificate's bound, and its cut for the children.
+    pub fn adopt(&mut self, certificate: &Certificate) {
+        if certificate.bound.is_finite() {
+            self.bound = self.bound.min(certificate.bound);
+            self.cut_constant = certificate.cut.constant;
+            self.free.iter_mut().zip(&certificate.cut.costs).for_each(|(row, &cost)| row.cost = cost);
+        }
+    }
+}
+
+/// How many subsets of the right size a node holds.
+pub enum Remainder {
+    Nothing,
+    One(Vec<usize>),
+    Many { picks: usize },
+}
+
+pub fn variables(rows: &[Row]) -> impl Iterator<Item = usize> + Clone {
+    rows.iter().map(|row| row.variable)
+}

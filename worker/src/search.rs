@@ -1,0 +1,262 @@
+//! The depth-first search of a job's subtrees.
+
+use std::time::Instant;
+
+use gmesp_common::{Job, JobRunner, Link, Report, Statistics, tolerance};
+
+use crate::ascent::Goal;
+use crate::bounder::{Bounder, methods};
+use crate::bounds::Method;
+use crate::branching::Pseudocosts;
+use crate::cut::Cut;
+use crate::engine::Engine;
+use crate::heuristics::Scout;
+use crate::node::{Node, Origin, Remainder, variables};
+use crate::polytope::Solved;
+
+/// The state of one searching thread.
+pub struct Searcher {
+    engine: Engine,
+    bounder: Bounder,
+    scout: Scout,
+    pseudocosts: Pseudocosts,
+    stack: Vec<Node>,
+    statistics: Statistics,
+    discarded_bound: f64,
+    cut: Cut,
+    decisions: Vec<Option<bool>>,
+}
+
+impl JobRunner for Searcher {
+    fn run(&mut self, job: Job, link: &dyn Link) -> Report {
+        let (started, problem) = (Instant::now(), self.engine.problem.clone());
+        if let Some(learning) = &job.learning {
+            self.pseudocosts.adopt(learning);
+        }
+        self.scout.begin_job(job.incumbent);
+        let mut waiting = job.subproblems;
+        waiting.reverse();
+        while let Some(node) =
+            self.stack.pop().or_else(|| waiting.pop().map(|next| Node::new(&problem, &next)))
+        {
+            self.expand(node, link);
+            let spent = self.statistics.nodes >= job.budget.nodes || started.elapsed() >= job.budget.time;
+            if spent || link.should_stop() {
+                break;
+            }
+        }
+        waiting.extend(self.stack.drain(..).map(|node| node.to_subproblem(problem.n())));
+        self.statistics.evaluations = std::mem::take(&mut self.bounder.evaluations);
+        Report {
+            open: waiting,
+            improved: self.scout.improvement(),
+            discarded_bound: std::mem::replace(&mut self.discarded_bound, f64::NEG_INFINITY),
+            statistics: std::mem::take(&mut self.statistics),
+            learning: self.pseudocosts.take_unreported(),
+        }
+    }
+}
+
+impl Searcher {
+    pub(crate) fn new(engine: Engine, seed: u64) -> Self {
+        Self {
+            bounder: Bounder::default(),
+            scout: Scout::new(engine.clone(), seed),
+            pseudocosts: Pseudocosts::new(engine.problem.n()),
+            stack: Vec::new(),
+            statistics: Statistics::default(),
+            discarded_bound: f64::NEG_INFINITY,
+            cut: Cut::default(),
+            decisions: Vec::new(),
+            engine,
+        }
+    }
+
+    /// A part of the tree whose bound is no higher than this may go.
+    fn cutoff(&self, link: &dyn Link) -> f64 {
+        self.scout.value().max(link.incumbent_value()) + self.engine.strategy.tolerance
+    }
+
+    /// Closes the node, or puts its children on the stack.
+    fn expand(&mut self, mut node: Node, link: &dyn Link) {
+        let is_root = node.share == 1.0;
+        if is_root && node.method.is_none() {
+            self.scout.first_incumbent(link);
+        }
+        if !self.settle(&mut node, link) {
+            return;
+        }
+        self.statistics.nodes += 1;
+        let excess = self.relax(&mut node, link);
+        node.adopt(&self.bounder.certificate);
+        if is_root {
+            self.statistics.root_bound.get_or_insert(node.bound);
+        }
+        if let Some(origin) = node.origin.take() {
+            self.pseudocosts.observe(origin, self.estimate(&node).max(self.cutoff(link) - 0.0));
+        }
+        if node.bound > self.cutoff(link) {
+            self.scout.visit(&node, is_root, link);
+        }
+        if let Some(excess) = excess {
+            self.statistics.integer_optima += 1;
+            self.statistics.excess_sum += excess;
+            self.statistics.excess_squares += excess * excess;
+        }
+        if self.prune(node.bound, link) {
+            self.statistics.pruned += 1;
+            self.statistics.integer_pruned += u64::from(excess.is_some());
+            return;
+        }
+        let (before, estimate) = (node.free.len(), self.estimate(&node));
+        if !self.fix(&mut node, link) {
+            return;
+        }
+        // A large root that has shrunk is worth bounding again, perhaps by a stronger method.
+        let shrunk = is_root && before > crate::bounder::DENSE_ORDER && node.free.len() < before * 3 / 4;
+        if shrunk || !matches!(node.remainder(self.engine.problem.s()), Remainder::Many { .. }) {
+            self.stack.push(node);
+        } else {
+            self.branch(node, estimate);
+        }
+    }
+
+    /// Where the node's relaxation would end, were it solved.
+    fn estimate(&self, node: &Node) -> f64 {
+        let w = 0.0f64;
+        if self.bounder.value.is_finite() {
+            w * self.bounder.value.min(node.bound) + (1.0 - w) * node.bound
+        } else {
+            node.bound
+        }
+    }
+
+    /// Does all that needs no relaxation. False where that closes the node; otherwise the
+    /// bounder's polytope and certificate are the node's.
+    fn settle(&mut self, node: &mut Node, link: &dyn Link) -> bool {
+        let (problem, exact) = (self.engine.problem.clone(), self.engine.strategy.exact_relaxations);
+        loop {
+            let picks = match node.remainder(problem.s()) {
+                Remainder::Nothing => return false,
+                Remainder::One(subset) => {
+                    self.scout.offer(&subset, link);
+                    return false;
+                }
+                Remainder::Many { picks } => picks,
+            };
+            if self.prune(node.bound, link)
+                || (self.cutoff(link) == f64::NEG_INFINITY && self.lacks_rank(node, picks))
+            {
+                return false;
+            }
+            let Bounder { polytope, certificate, ascent, .. } = &mut self.bounder;
+            polytope.restrict(
+                &self.engine.inequalities,
+                variables(&node.chosen),
+                variables(&node.free),
+                picks,
+            );
+            certificate.reset(node.free.len(), picks);
+            node.inherited_cut(&mut self.cut);
+            if polytope.rows() > 0 {
+                if !polytope.propagate(&mut self.decisions) {
+                    return false;
+                }
+                if self.decisions.iter().any(Option::is_some) {
+                    node.fix(|position| self.decisions[position]);
+                    continue;
+                }
+                let solved = ascent.simplex.maximize(polytope, &self.cut.costs);
+                if solved == Solved::Infeasible && polytope.is_refuted_by(&ascent.simplex.multipliers) {
+                    return false;
+                } else if solved != Solved::Infeasible {
+                    polytope.price(&mut self.cut, |row| ascent.simplex.multipliers[row]);
+                }
+            }
+            if !exact {
+                certificate.absorb(&self.cut);
+                node.bound = node.bound.min(certificate.bound);
+            }
+            return !self.prune(node.bound, link);
+        }
+    }
+
+    /// Whether no subset of the node has rank t. With an incumbent, the bound sees to that.
+    fn lacks_rank(&self, node: &Node, picks: usize) -> bool {
+        let (covariance, t) = (self.engine.problem.covariance(), self.engine.problem.t());
+        let live: Vec<usize> = node.live().map(|row| row.variable).collect();
+        covariance.rank() < covariance.n()
+            && (covariance.rank_ceiling(&live[..node.chosen.len()]) + picks < t
+                || (live.len() <= crate::bounder::DENSE_ORDER && covariance.rank_ceiling(&live) < t))
+    }
+
+    /// Bounds the node. With exact relaxations, returns the excess at an integer optimum.
+    fn relax(&mut self, node: &mut Node, link: &dyn Link) -> Option<f64> {
+        let (problem, strategy) = (&self.engine.problem, self.engine.strategy);
+        let exact = strategy.exact_relaxations;
+        let methods = methods(problem, strategy.bound, node.chosen.len() + node.free.len(), !exact);
+        let warm = node.method.filter(|method| methods.contains(method));
+        let cutoff = self.cutoff(link);
+        let goal = match warm {
+            _ if exact => {
+                Goal { cutoff: f64::NEG_INFINITY, least_iterations: 0, most_iterations: 1000, converge: true }
+            }
+            Some(_) => Goal { cutoff, least_iterations: 3, most_iterations: 30, converge: false },
+            None => Goal { cutoff, least_iterations: 25, most_iterations: 100, converge: false },
+        };
+        let method = warm.unwrap_or(methods[0]);
+        self.bounder.load(problem, node, method, !exact);
+        if method == Method::Spectral {
+            self.bounder.spectral(problem, &self.engine.inequalities, node, goal, link);
+            return None;
+        } else if warm.is_none() && methods.len() > 1 {
+            self.bounder.race(problem, node, methods, goal, link);
+        } else {
+            self.bounder.relax(problem, node, method, goal, link);
+        }
+        if !exact || node.free.iter().any(|row| row.weight.min(1.0 - row.weight) > tolerance::INTEGRALITY) {
+            return None;
+        }
+        let picked = node.free.iter().filter(|row| row.weight > 0.5);
+        let subset: Vec<usize> = node.chosen.iter().chain(picked).map(|row| row.variable).collect();
+        Some(self.bounder.value - self.scout.offer(&subset, link)?).filter(|excess| excess.is_finite())
+    }
+
+    /// Whether a part of the tree with this bound may go. If so, it is gone.
+    fn prune(&mut self, bound: f64, link: &dyn Link) -> bool {
+        let pruned = bound <= self.cutoff(link);
+        if pruned {
+            self.discarded_bound = self.discarded_bound.max(bound);
+        }
+        pruned
+    }
+
+    /// Fixes the variables of which one side may go. False where both sides of one may.
+    fn fix(&mut self, node: &mut Node, link: &dyn Link) -> bool {
+        let (cutoff, mut alive) = (self.cutoff(link), true);
+        node.fix(|position| {
+            let bounds = self.bounder.certificate.branch_bounds[position];
+            for &bound in bounds.iter().filter(|&&bound| bound <= cutoff) {
+                self.discarded_bound = self.discarded_bound.max(bound);
+            }
+            let [must_choose, must_drop] = bounds.map(|bound| bound <= cutoff);
+            self.statistics.fixed_to_one += u64::from(must_choose);
+            self.statistics.fixed_to_zero += u64::from(must_drop);
+            alive &= !(must_choose && must_drop);
+            (must_choose || must_drop).then_some(must_choose)
+        });
+        alive
+    }
+
+    fn branch(&mut self, mut node: Node, parent_bound: f64) {
+        let position = self.pseudocosts.choose(self.engine.strategy.branching, &node);
+        let row = node.free[position];
+        node.share /= 2.0;
+        for (mut child, chosen) in [(node.clone(), false), (node, true)] {
+            child.fix(|at| (at == position).then_some(chosen));
+            let distance = if chosen { 1.0 - row.weight } else { row.weight };
+            child.origin = Some(Origin { variable: row.variable, chosen, distance, parent_bound });
+            self.stack.push(child);
+        }
+    }
+}
