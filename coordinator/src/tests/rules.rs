@@ -190,3 +190,13 @@ fn near_the_memory_cap_the_pool_stops_growing() {
     assert!(peak(usize::MAX) > 1_000_000);
     assert!(peak(100_000) <= 100_000);
 }
+
+#[test]
+fn only_its_holder_can_end_a_lease() {
+    let mut bench = Bench::new(Settings::default());
+    bench.join(1);
+    bench.join(2);
+    bench.jobs[0].0 = WorkerId(2);
+    bench.answer(|_, _| empty_report());
+    assert_eq!(bench.search.snapshot(), Snapshot::start(bench.toy.root()));
+}
