@@ -159,12 +159,12 @@ def repeat_open_nodes(path: Path, count: int) -> None:
 
 
 def memory(program: str, count: int) -> list[Row]:
-    """The nodes are those of a real search, with their warm starts."""
+    """The nodes are those of a real search, by the bound whose warm starts are longest."""
     with tempfile.TemporaryDirectory() as folder:
         matrix, checkpoint = Path(folder, "matrix.csv"), Path(folder, "run")
         write_synthetic_matrix(matrix)
-        solve = (program, "solve", matrix, "-s", 60, "--threads", 1, "--checkpoint", checkpoint)
-        run(*solve, "--node-limit", 100)
+        solve = (program, "solve", matrix, "-s", 60, "--bound", "linx", "--threads", 1, "--checkpoint", checkpoint)
+        run(*solve, "--node-limit", 20)
         repeat_open_nodes(checkpoint, count)
         with start(*solve, "--checkpoint-every", 1, "--time-limit", 5) as process:
             usage = os.wait4(process.pid, 0)[2]

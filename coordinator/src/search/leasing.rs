@@ -15,13 +15,16 @@ const TIGHTEN_AFTER: f64 = 0.8;
 /// A gap above this share of the root's is reached sooner best-first than depth-first.
 const LOOSE_GAP: f64 = 0.05;
 
+/// A pool with this many nodes is not about to run dry, however many threads there are.
+const THIN_POOL: usize = 32;
+
 impl Search {
     pub(super) fn lease_to_idle_threads(&mut self, now: Duration) {
         while !self.pool.is_empty() && self.unreserved_nodes() > 0 {
             let Some(mut seat) = self.roster.idle.pop() else { return };
             let length = self.job_length(now);
             let budget = self.budget(length, now);
-            let batch = self.pacing.batch(length, self.pool.len(), self.roster.threads);
+            let batch = self.pacing.batch(length, self.pool.len(), self.roster.idle.len());
             let nodes: Vec<_> = std::iter::from_fn(|| self.pool.pop()).take(batch).collect();
             let job = Box::new(Job {
                 subproblems: nodes.iter().map(|node| Subproblem::clone(&node.subproblem)).collect(),
@@ -50,7 +53,7 @@ impl Search {
             Length::Split
         } else if self.should_tighten(now) {
             Length::Tighten
-        } else if !solo && self.pool.len() < self.roster.threads {
+        } else if !solo && self.pool.len() < self.roster.threads.min(THIN_POOL) {
             Length::Short
         } else {
             Length::Long

@@ -59,12 +59,12 @@ impl Pacing {
     pub fn budget(&self, length: Length, threads: usize) -> Budget {
         let ms = Duration::from_millis;
         let per_thread = |micros: u64| Duration::from_micros(micros * threads as u64);
-        let timed = |time: Duration| (self.message_nodes, time.min(ms(4000)));
+        let timed = |time: Duration| (self.message_nodes, time.min(ms(8000)));
         let (nodes, time) = match (self.pace, length) {
-            (Pace::Network { .. }, Length::Split) => timed(per_thread(20)),
-            (Pace::Network { .. }, Length::Short) => timed(per_thread(100).max(ms(5))),
-            (Pace::Network { .. }, Length::Tighten) => timed(per_thread(500).max(ms(20))),
-            (Pace::Network { .. }, Length::Long) => timed(per_thread(1000).max(ms(250))),
+            (Pace::Network { .. }, Length::Split) => timed(per_thread(100)),
+            (Pace::Network { .. }, Length::Short) => timed(per_thread(400).max(ms(5))),
+            (Pace::Network { .. }, Length::Tighten) => timed(per_thread(1000).max(ms(20))),
+            (Pace::Network { .. }, Length::Long) => timed(per_thread(2000).max(ms(250))),
             (_, Length::Split) => (1, ms(5000)),
             (_, Length::Tighten) => (2, ms(5000)),
             (_, Length::Short) => (16, ms(20)),
@@ -74,9 +74,9 @@ impl Pacing {
         Budget { nodes, time }
     }
 
-    /// How many subproblems to lease at once, leaving plenty for the other threads.
-    pub fn batch(&self, length: Length, pooled: usize, threads: usize) -> usize {
-        if length == Length::Long { (self.batch as usize).min(pooled / (2 * threads)).max(1) } else { 1 }
+    /// How many subproblems to lease at once, leaving plenty for the idle threads.
+    pub fn batch(&self, length: Length, pooled: usize, idle: usize) -> usize {
+        if length == Length::Long { (self.batch as usize).min(pooled / (4 * (idle + 1))).max(1) } else { 1 }
     }
 
     /// Learns from a long job that carried `carried` subproblems. Most open nodes are roots of

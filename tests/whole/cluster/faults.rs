@@ -64,7 +64,6 @@ fn a_long_job_and_an_idle_worker_both_outlast_the_lease() {
 }
 
 #[test]
-#[ignore = "needs the real bounds"]
 fn no_open_node_is_lost_as_workers_are_killed_frozen_and_terminated_in_mid_search() {
     let rig = Rig::new();
     let (mut coordinator, address) =
@@ -104,7 +103,6 @@ fn a_terminated_worker_hands_back_all_that_it_did() {
 }
 
 #[test]
-#[ignore = "needs the real bounds"]
 fn workers_find_a_coordinator_that_is_killed_or_interrupted_and_resumes() {
     let rig = Rig::new();
     let saving = format!("{LARGE} --checkpoint run --checkpoint-every 0.05");
