@@ -3,8 +3,8 @@
 use super::error::{Fallible, counted, refuse};
 use super::frame::Frame;
 use super::grid::{Kind, Row};
-use super::labels::{are_codes, count_from, texts};
-use super::{Options, Separator};
+use super::labels::{are_codes, are_distinct, count_from, texts};
+use super::{Content, Options, Separator};
 
 /// Headers of columns that tell rows apart, whatever they hold.
 pub(super) const IDENTIFIERS: [&str; 22] = [
@@ -59,9 +59,9 @@ pub(super) fn find<'a>(
         && let [first, rest @ ..] = &rows[..]
         && !rest.is_empty()
     {
-        let is_from_r =
-            is_short(*first, rest) && first.cells().all(|cell| cell.quoted) && !model.ends_quoted();
-        if is_from_r || is_numeric_header(rows, model, notes)? {
+        let is_quoted = first.cells().all(|cell| cell.quoted) && !model.ends_quoted();
+        let has_no_corner = is_short(*first, rest) && (is_quoted || count_from(0, first.cells()));
+        if has_no_corner || is_numeric_header(rows, model, options.content, notes)? {
             notes.push(format!("took {} for a header; --header none makes it data", first.name()));
             header = Some(rows.remove(0));
         }
@@ -81,30 +81,32 @@ fn has_row_names(rows: &[Row], model: Row) -> bool {
     if column.clone().all(|cell| cell.kind == Kind::Text || (cell.quoted && !model.ends_quoted())) {
         return true;
     }
-    // Split at spaces, a title may happen to be one word short, so bare numbers must count from 1.
-    let may_be_title = model.separator() == Some(Separator::Space) && !count_from(1, column.clone());
+    // Split at spaces, a title may happen to be one word short, so bare numbers must count the rows.
+    let may_be_title =
+        model.separator() == Some(Separator::Space) && !(0..2).any(|first| count_from(first, column.clone()));
     rows.len() > 1 && !may_be_title && are_codes(column, model)
 }
 
 /// Whether the first row is a header though it holds numbers: pandas' 0, 1, 2, or station codes.
-fn is_numeric_header(rows: &[Row], model: Row, notes: &mut Vec<String>) -> Fallible<bool> {
+fn is_numeric_header(rows: &[Row], model: Row, content: Content, notes: &mut Vec<String>) -> Fallible<bool> {
     let (first, rest) = (rows[0], &rows[1..rows.len().min(1000)]);
     let corner = first.get(0);
     let skip = usize::from(corner.kind != Kind::Number);
     let names = first.skip(skip);
-    if names.len == 0 || first.len < model.len || !are_codes(names.cells(), model) {
+    if names.len == 0 || first.len < model.len || !are_distinct(names.cells().map(|cell| cell.text)) {
         return Ok(false);
     }
     let column = |j: usize| rest.iter().map(move |row| row.get(j));
     let is_filled = column(0).all(|cell| !cell.is_hole());
+    let are_codes = are_codes(names.cells(), model);
     let from_zero = count_from(0, names.cells());
     let corner_word = corner.text.to_lowercase();
-    let is_title = [&IDENTIFIERS[1..], &CALENDAR].concat().contains(&corner_word.as_str());
+    let is_title = are_codes && [&IDENTIFIERS[1..], &CALENDAR].concat().contains(&corner_word.as_str());
+    let has_index = (are_codes && has_row_names(rest, model))
+        || column(0).all(|cell| cell.kind == Kind::Text)
+        || (rest.len() > 2 && count_from(0, column(0)));
     let is_quoted = names.cells().all(|cell| cell.quoted) && !model.ends_quoted();
-    if is_quoted
-        || is_title
-        || (corner.kind == Kind::Empty && is_filled && (from_zero || has_row_names(rest, model)))
-    {
+    if is_quoted || is_title || (corner.kind == Kind::Empty && is_filled && (from_zero || has_index)) {
         return Ok(true);
     }
     let is_fractional = |j: usize| {
@@ -112,7 +114,7 @@ fn is_numeric_header(rows: &[Row], model: Row, notes: &mut Vec<String>) -> Falli
         let fractions = numbers.clone().filter(|cell| cell.text.contains(['.', ',', 'e', 'E'])).count();
         fractions > 0 && fractions * 10 >= numbers.count() * 9
     };
-    let stands_out = rest.len() > 2 && names.len > 1 && (skip..first.len).all(is_fractional);
+    let stands_out = are_codes && rest.len() > 2 && names.len > 1 && (skip..first.len).all(is_fractional);
     let counts = from_zero || count_from(1, names.cells());
     let top = names.get(names.len - 1).value;
     let above_all =
@@ -121,7 +123,9 @@ fn is_numeric_header(rows: &[Row], model: Row, notes: &mut Vec<String>) -> Falli
         return Ok(true);
     }
     let (name, line) = (first.name(), first.line);
-    if names.len > 2 && (stands_out || from_zero) {
+    if (names.len > 2 && (stands_out || from_zero))
+        || (content == Content::Samples && is_scale(first, skip, rest))
+    {
         refuse!("{name} may be a header of numbers or a row of data: give --header {line} or --header none");
     }
     if counts && names.len > 1 {
@@ -130,4 +134,24 @@ fn is_numeric_header(rows: &[Row], model: Row, notes: &mut Vec<String>) -> Falli
         ));
     }
     Ok(false)
+}
+
+/// Whether the first row looks like wavelengths or years: it rises, and that is no chance.
+fn is_scale(first: Row, skip: usize, rest: &[Row]) -> bool {
+    /// Seven numbers rise by chance once in 5,040 times.
+    const TELLING_LENGTH: usize = 7;
+    let rises = |row: Row| row.skip(skip).cells().map(|cell| cell.value).is_sorted_by(|a, b| a < b);
+    let is_far_off = |j: usize| {
+        let values = || rest.iter().map(|row| row.get(j).value);
+        let (least, greatest) = (values().fold(f64::NAN, f64::min), values().fold(f64::NAN, f64::max));
+        let value = first.get(j).value;
+        (value - greatest).max(least - value) > greatest - least
+    };
+    let length = first.len - skip;
+    let alone_rises =
+        length >= TELLING_LENGTH && rest.iter().filter(|row| rises(**row)).count() * 10 < rest.len();
+    length > 1
+        && rest.len() >= TELLING_LENGTH
+        && rises(first)
+        && (alone_rises || (skip..first.len).all(is_far_off))
 }

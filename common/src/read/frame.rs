@@ -111,7 +111,7 @@ fn is_prose(row: Row, model: Row) -> bool {
         let has_gaps = row.cells().any(|cell| cell.kind == Kind::Missing && cell.text != "-");
         return strays > 0 || (row.count(Kind::Text) > 0 && !has_gaps);
     }
-    let has_other_length = row.len.abs_diff(model.len) > 1;
+    let has_other_length = row.len.abs_diff(model.len) > usize::from(model.len > 1);
     strays > numbers || (has_other_length && strays > 0 && numbers <= 3 && row.get(0).kind == Kind::Text)
 }
 

@@ -80,6 +80,11 @@ fn a_header_of_numbers_is_not_a_sample() {
     let (clean, plain) = (for_covariance(""), join(&table(), ","));
     solve(format!("0,1,2,3,4,5\n{plain}"), SAMPLES).is(&clean).names(&[]).says("header");
     solve(format!(",0,1,2,3,4,5\n{}", join(&with_labels(&table(), 0..), ",")), SAMPLES).is(&clean).names(&[]);
+    solve(format!("0 1 2 3 4 5\n{}", join(&with_labels(&table(), 0..), " ")), SAMPLES).is(&clean).names(&[]);
+    let wavelengths = "400.5,401.5,402.5,403.5,404.5,405.5";
+    solve(format!(",{wavelengths}\n{}", join(&with_labels(&table(), 0..), ",")), SAMPLES).is(&clean);
+    refused(format!("{wavelengths}\n{plain}"), SAMPLES, &["line 1", "--header 1"]);
+    refused(format!("101,102,103\n{}", "1,2,0\n3,0,1\n".repeat(4)), SAMPLES, &["line 1", "--header 1"]);
     let codes = ["101", "205", "7", "44", "9", "310"];
     solve(format!("\"{}\"\n{plain}", codes.join("\",\"")), SAMPLES).is(&clean).names(&codes);
     let coded = format!("{}\n{plain}", codes.join(","));

@@ -136,6 +136,7 @@ fn wrapped_numbers() {
     }
     let by_rows: Cells = matrix().iter().flat_map(|row| row.chunks(4).map(<[_]>::to_vec)).collect();
     solve(join(&by_rows, " "), "").is(&clean);
+    solve(format!("data 6\n{}", numbers.join("\n")), "").is(&clean);
     refused(numbers[1..].join("\n"), "", &["not square", "35 rows"]);
     refused(numbers.join("\n").replacen("-20", "-2O", 1), "", &["line 2", "not a number"]);
     solve(numbers.join(",0\n"), "--decimal comma").is(&clean);
