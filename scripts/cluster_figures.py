@@ -4,7 +4,8 @@
     scripts/cluster_figures.py target/release/gmesp data90.mat -s 40 -t 40
 
 Give an instance that takes one thread about 40 s, and a quiet machine with two
-cores or more. It takes about five times as long as that one search.
+cores or more. It takes about six times as long as that one search, and
+one and a half times more for each further repeat.
 """
 
 import argparse
@@ -63,22 +64,42 @@ def free_address() -> str:
         return f"127.0.0.1:{probe.getsockname()[1]}"
 
 
-def two_workers(program: str, instance: list[str]) -> tuple[list[Row], Json]:
+def two_workers(program: str, instance: list[str], repeats: int) -> tuple[list[Row], Json]:
     """Also gives the two workers' row of `bench scaling`."""
     alone = (program, "solve", *instance, "--threads", 1)
     with start(*alone) as first, start(*alone) as second:
         separate = sum(it["nodes"] / it["seconds"] for it in map(result, (first, second)))
-    one, two = run(program, "bench", "scaling", *instance, "--workers", "1,2", "--repeats", 1)["rows"]
+    one, two = run(program, "bench", "scaling", *instance, "--workers", "1,2", "--repeats", repeats)["rows"]
     rate = two["nodes_per_second"] / separate
     growth = two["nodes"] / one["nodes"] - 1
     cpu = two["coordinator_cpu_seconds"] / two["busy_seconds"]
     times = f"{one['seconds']:.1f} s, {two['seconds']:.1f} s"
     proved = one["status"] == two["status"] == "optimal"
     return [
-        ("The proof with one worker, and with two", times, "20 s or more", proved and two["seconds"] >= 20),
-        ("Two workers' node rate, over that of two separate runs", f"{rate:.1%}", "90% or more", rate >= 0.9),
-        (f"Their nodes, beside one worker's {one['nodes']:,}", f"{growth:+.1%}", "+10% at most", growth <= 0.1),
-        ("The coordinator's CPU, over the workers'", f"{cpu:.2%}", "under 2%", cpu < 0.02),
+        (
+            "The proof with one worker, and with two",
+            times,
+            "20 s or more",
+            proved and two["seconds"] >= 20,
+        ),
+        (
+            "Two workers' node rate, over that of two separate runs",
+            f"{rate:.1%}",
+            "90% or more",
+            rate >= 0.9,
+        ),
+        (
+            f"Their nodes, beside one worker's {one['nodes']:,}",
+            f"{growth:+.1%}",
+            "+10% at most",
+            growth <= 0.1,
+        ),
+        (
+            "The coordinator's CPU, over the workers'",
+            f"{cpu:.2%}",
+            "under 2%",
+            cpu < 0.02,
+        ),
     ], two
 
 
@@ -86,7 +107,18 @@ def crowd(program: str, instance: list[str], count: int, optimum: float) -> list
     """The workers start first, and yield the processor to the coordinator that they share it with."""
     address, connected = free_address(), 0
     with ExitStack() as stack:
-        worker = ("nice", "-n", 19, program, "worker", address, "--threads", 1, "--connect-timeout", 300)
+        worker = (
+            "nice",
+            "-n",
+            19,
+            program,
+            "worker",
+            address,
+            "--threads",
+            1,
+            "--connect-timeout",
+            300,
+        )
         workers = [stack.enter_context(start(*worker)) for _ in range(count)]
         coordinator = stack.enter_context(start(program, "coordinator", *instance, "--listen", address, "--linger", 3))
         while connected < count and coordinator.poll() is None:
@@ -100,7 +132,14 @@ def crowd(program: str, instance: list[str], count: int, optimum: float) -> list
     right = proof["status"] == "optimal" and abs(proof["objective"] - optimum) <= 1e-6
     answer = "the same optimum" if right else "another result"
     measured = f"{connected} at once, {served} did jobs, {answer} in {proof['seconds']:.1f} s"
-    return [(f"{count} worker processes", measured, "all served", right and connected == served == count)]
+    return [
+        (
+            f"{count} worker processes",
+            measured,
+            "all served",
+            right and connected == served == count,
+        )
+    ]
 
 
 def overruns(program: str, instance: list[str]) -> list[Row]:
@@ -109,7 +148,12 @@ def overruns(program: str, instance: list[str]) -> list[Row]:
     def overrun(how: str, begun: float, process: Process) -> Row:
         stopped = result(process)["status"] == "time_limit"
         late = time.monotonic() - begun - TIME_LIMIT
-        return (f"Time limit overrun, whole process, {how}", f"{late:.3f} s", "under 1 s", stopped and late < 1)
+        return (
+            f"Time limit overrun, whole process, {how}",
+            f"{late:.3f} s",
+            "under 1 s",
+            stopped and late < 1,
+        )
 
     rows = []
     for how, option in [("two threads", "--threads"), ("two workers", "--workers")]:
@@ -163,53 +207,80 @@ def memory(program: str, count: int) -> list[Row]:
     with tempfile.TemporaryDirectory() as folder:
         matrix, checkpoint = Path(folder, "matrix.csv"), Path(folder, "run")
         write_synthetic_matrix(matrix)
-        solve = (program, "solve", matrix, "-s", 60, "--bound", "linx", "--threads", 1, "--checkpoint", checkpoint)
+        solve = (
+            program,
+            "solve",
+            matrix,
+            "-s",
+            60,
+            "--bound",
+            "linx",
+            "--threads",
+            1,
+            "--checkpoint",
+            checkpoint,
+        )
         run(*solve, "--node-limit", 20)
         repeat_open_nodes(checkpoint, count)
-        with start(*solve, "--checkpoint-every", 1, "--time-limit", 5) as process:
+        with start(*solve, "--node-limit", 0) as process:
             usage = os.wait4(process.pid, 0)[2]
             stopped = result(process)
         size = checkpoint.stat().st_size
     peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    figure = f"Peak memory with {stopped['open_nodes']:,} open nodes at n = {ORDER}, checkpoints included"
-    saving = f"{stopped['seconds'] - 5:.2f} s"
+    figure = f"Peak memory with {stopped['open_nodes']:,} open nodes at n = {ORDER}"
+    saving = f"{stopped['seconds']:.1f} s"
     return [
-        (figure, f"{peak / 1e6:.0f} MB", "under 1 GB", peak < 1e9 and stopped["open_nodes"] >= 0.99 * count),
-        (f"Time limit overrun there, to save {size / 1e6:.0f} MB", saving, "none", True),
+        (
+            figure,
+            f"{peak / 1e6:.0f} MB",
+            "under 1 GB",
+            peak < 1e9 and stopped["open_nodes"] == count,
+        ),
+        (
+            f"Loading their checkpoint of {size / 1e6:.0f} MB, and saving it again",
+            saving,
+            "none",
+            True,
+        ),
     ]
 
 
-def simulation(program: str, measured: Json, tree_nodes: str) -> tuple[list[Row], str]:
+def simulation(program: str, measured: Json, tree_nodes: str) -> list[Row]:
     """A job is two messages, and all of the coordinator's CPU time is charged to them."""
     cost = measured["coordinator_cpu_seconds"] / (2 * measured["jobs"])
-    series = ("bench", "scaling", "--simulate", "--tree-nodes", tree_nodes, "--message-cost", f"{cost:.6f}")
-    rows = run(program, *series, "--workers", "100,1000,1500,2000,3000,5000,10000")["rows"]
+    series = (
+        "bench",
+        "scaling",
+        "--simulate",
+        "--tree-nodes",
+        tree_nodes,
+        "--message-cost",
+        f"{cost:.6f}",
+    )
+    rows = run(program, *series, "--workers", "1000,1500,2000,3000,4000,6000,10000")["rows"]
     efficiency = next(row["efficiency"] for row in rows if row["workers"] == 1000)
-    saturated = next((f"at {row['workers']:,}" for row in rows if row["coordinator_cpu"] >= 0.9), "nowhere")
-    tree = f"{rows[0]['nodes']:,} nodes of {rows[0]['node_cost'] * 1e3:g} ms"
-    network = f"a latency of {rows[0]['latency'] * 1e3:g} ms, and the measured {cost * 1e6:.0f} µs for a message"
-    lines = [
-        f"Simulated: {tree}, {network}.\n",
-        "| Workers | Simulated time | Speed-up | Efficiency | Workers idle | Coordinator busy |",
-        "| --- | --- | --- | --- | --- | --- |",
-    ] + [
-        f"| {row['workers']:,} | {row['seconds']:.1f} s | {row['speedup']:,.0f} | {row['efficiency']:.1%} "
-        f"| {row['idle_share']:.1%} | {row['coordinator_cpu']:.1%} |"
-        for row in rows
-    ]
+    saturated = next(
+        (f"at {row['workers']:,} workers" for row in rows if row["coordinator_cpu"] >= 0.9),
+        "nowhere",
+    )
+    model = f"Simulated, {rows[0]['nodes']:,} nodes and the measured {cost * 1e6:.0f} µs a message"
     return [
-        ("Simulated: efficiency at 1,000 workers", f"{efficiency:.1%}", "85% or more", efficiency >= 0.85),
-        ("Simulated: the coordinator is 90% busy", saturated, "none", True),
-    ], "\n".join(lines)
+        (f"{model}: efficiency at 1,000 workers", f"{efficiency:.1%}", "85% or more", efficiency >= 0.85),
+        ("Simulated likewise: the coordinator saturates", saturated, "none", True),
+    ]
 
 
 def show(rows: list[Row]) -> None:
     for figure, measured, target, met in rows:
-        print(f"| {figure} | {measured} | {target}{'' if met else ' (missed)'} |", flush=True)
+        print(
+            f"| {figure} | {measured} | {target}{'' if met else ' (missed)'} |",
+            flush=True,
+        )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("--repeats", type=int, default=1, help="runs with one worker and with two")
     parser.add_argument("--crowd", type=int, default=500, help="how many workers to connect at once")
     parser.add_argument("--open-nodes", type=int, default=10**6, help="the size of the pool to hold")
     parser.add_argument("--tree-nodes", default="1e8", help="the size of the simulated tree")
@@ -219,14 +290,12 @@ def main() -> None:
     program, instance = arguments.program, arguments.instance
 
     print("| Figure | Result | Target |\n| --- | --- | --- |")
-    rows, measured = two_workers(program, instance)
+    rows, measured = two_workers(program, instance, arguments.repeats)
     show(rows)
     show(crowd(program, instance, arguments.crowd, measured["objective"]))
     show(overruns(program, instance))
     show(memory(program, arguments.open_nodes))
-    rows, table = simulation(program, measured, arguments.tree_nodes)
-    show(rows)
-    print(f"\n{table}")
+    show(simulation(program, measured, arguments.tree_nodes))
 
 
 if __name__ == "__main__":

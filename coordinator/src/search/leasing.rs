@@ -97,11 +97,12 @@ impl Search {
         self.settings.node_limit.map_or(u64::MAX, |limit| limit.saturating_sub(promised))
     }
 
-    /// The totals, each time the search has grown by a quarter: averages move little in between.
+    /// The totals, each time the search has grown by a share: averages move little in between.
+    /// The share rises from 1/64 to a quarter with the number of threads, and so with the cost.
     fn lesson(&self, seat: &mut Seat) -> Option<Learning> {
         let nodes = self.ledger.statistics.nodes;
         let knows_all = self.pacing.pace == Pace::Solo && self.nodes_of_this_run() > 0;
-        if knows_all || nodes - seat.taught_at <= seat.taught_at / 4 {
+        if knows_all || nodes - seat.taught_at <= seat.taught_at / (64 / self.roster.threads as u64).max(4) {
             return None;
         }
         seat.taught_at = nodes;

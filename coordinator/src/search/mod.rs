@@ -26,7 +26,7 @@ use pool::{Node, Pool};
 use roster::Roster;
 
 /// How long a stopped search waits for the jobs that it has recalled.
-const GRACE: Duration = Duration::from_millis(400);
+const GRACE: Duration = Duration::from_millis(300);
 
 /// What the workers of a run did.
 #[derive(Clone, Copy, Debug, Default)]

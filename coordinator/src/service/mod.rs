@@ -27,7 +27,7 @@ use crate::search::{Effort, Event, Pace};
 pub const DEFAULT_LEASE: Duration = Duration::from_secs(10);
 
 /// How long workers get to hang up once they are told that the search has ended.
-const FAREWELL: Duration = Duration::from_millis(250);
+const FAREWELL: Duration = Duration::from_millis(200);
 
 /// The node rate is that of this much time.
 const RATE_WINDOW: Duration = Duration::from_secs(10);

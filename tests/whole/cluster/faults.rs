@@ -8,7 +8,7 @@ use rustix::process::Signal;
 
 use super::mock::MockWorker;
 use super::rig::{LARGE, Process, QUICK, Rig, WEAK, entry, has_worked, wait_for};
-use crate::support::{PROGRAM, ends_with, json, number, refusal};
+use crate::support::{PROGRAM, ends_with, json, number, random_matrix, refusal};
 
 /// A real worker, frozen, that the root has gone to: the whole answer depends on getting it back.
 fn frozen_with_the_root(rig: &Rig, address: &str) -> Process {
@@ -51,16 +51,21 @@ fn a_frozen_worker_loses_its_lease_and_may_come_back() {
 }
 
 #[test]
-fn a_long_job_and_an_idle_worker_both_outlast_the_lease() {
+fn a_busy_worker_and_an_idle_one_both_outlast_the_lease() {
     let rig = Rig::new();
-    let (_coordinator, address) = rig.coordinator(&format!("{QUICK} --lease-timeout 3"));
-    let _holder = MockWorker::with_root(&address);
+    // Its root alone takes seconds.
+    rig.write("huge.csv", random_matrix(400, 3));
+    let (_coordinator, address) =
+        rig.coordinator("huge.csv -s 200 -t 100 --exact-relaxations --lease-timeout 2");
+    let _busy = rig.worker(&address, "busy");
+    rig.status_when(&address, "the root to be leased", |status| entry(status, "busy").is_some());
     let _idle = rig.worker(&address, "idle");
     let before = rig.status_when(&address, "both to join", |status| entry(status, "idle").is_some());
-    std::thread::sleep(Duration::from_secs(5));
+    std::thread::sleep(Duration::from_secs(4));
     let after = rig.status_when(&address, "a status", |_| true);
-    assert_eq!(entry(&after, "idle").unwrap()["id"], entry(&before, "idle").unwrap()["id"]);
-    assert_eq!(entry(&after, "mock").unwrap()["jobs"], 1);
+    for name in ["busy", "idle"] {
+        assert_eq!(entry(&after, name).unwrap()["id"], entry(&before, name).unwrap()["id"]);
+    }
 }
 
 #[test]
