@@ -163,6 +163,43 @@ impl Covariance {
         self.count_unit_eigenvalues(rows, |_| tolerance::RANK / 2.0)
     }
 
+    /// Whether fewer than `t` of the rows explain all the others so well that no subset of them has
+    /// rank `t`. Unlike [`Self::rank_ceiling`], it is cheap and sharp for thousands of rows.
+    pub fn spans_less_than(&self, rows: &[usize], t: usize) -> bool {
+        let rows: Vec<usize> = rows.iter().copied().filter(|&i| self.variances[i] > 0.0).collect();
+        match &self.form {
+            Form::Matrix(matrix) => {
+                let spread = |a: usize| self.variances[rows[a]].sqrt();
+                let unit = |a: usize, b: usize| matrix[(rows[b], rows[a])] / (spread(a) * spread(b));
+                self.slack <= 2.0 * rounding_margin(self.n()) && is_flat(rows.len(), t, unit)
+            }
+            Form::Factor(factor) => {
+                let mut points = factor.select_rows(&rows);
+                (0..2).all(|_| {
+                    scale_rows(&mut points);
+                    let flat = is_flat(rows.len(), t, |a, b| points.row(a).dot(&points.row(b)));
+                    self.scale_columns(&mut points);
+                    flat
+                })
+            }
+        }
+    }
+
+    /// Whether exchanging two variables leaves the eigenvalues of every subset of `rows` as they are.
+    pub fn are_twins(&self, i: usize, j: usize, mut rows: impl Iterator<Item = usize>) -> bool {
+        self.variances[i] == self.variances[j]
+            && match &self.form {
+                Form::Matrix(matrix) => rows.all(|k| k == i || k == j || matrix[(k, i)] == matrix[(k, j)]),
+                Form::Factor(factor) => factor.row(i) == factor.row(j),
+            }
+    }
+
+    fn scale_columns(&self, points: &mut DMatrix<f64>) {
+        for (mut column, norm) in points.column_iter_mut().zip(&self.column_norms) {
+            column /= norm.max(f64::MIN_POSITIVE);
+        }
+    }
+
     /// Counts on the block scaled to a unit diagonal. A design's columns have units too, so it is
     /// also tried with them scaled alike.
     fn count_unit_eigenvalues(&self, rows: &[usize], threshold: impl Fn(f64) -> f64) -> usize {
@@ -181,14 +218,12 @@ impl Covariance {
             Form::Factor(factor) => {
                 let (mut points, mut rank) = (factor.select_rows(&rows), 0);
                 for _ in 0..2 {
-                    points.row_iter_mut().for_each(|mut row| row /= row.norm().max(f64::MIN_POSITIVE));
+                    scale_rows(&mut points);
                     rank = rank.max(count(&gram(&points)));
                     if rank == points.nrows().min(points.ncols()) {
                         break;
                     }
-                    for (mut column, norm) in points.column_iter_mut().zip(&self.column_norms) {
-                        column /= norm.max(f64::MIN_POSITIVE);
-                    }
+                    self.scale_columns(&mut points);
                 }
                 rank
             }
@@ -214,6 +249,25 @@ impl Covariance {
         }
         t as f64 * logarithm(variances[..s].iter().sum::<f64>() / t as f64)
     }
+}
+
+fn scale_rows(points: &mut DMatrix<f64>) {
+    points.row_iter_mut().for_each(|mut row| row /= row.norm().max(f64::MIN_POSITIVE));
+}
+
+/// Whether t − 1 pivots leave less than ρ = RANK / 2t of each unit variance. Then s rows have a t-th
+/// eigenvalue of sρ at most, and a greatest of s / t at least.
+fn is_flat(n: usize, t: usize, unit: impl Fn(usize, usize) -> f64) -> bool {
+    let mut cholesky = PivotedCholesky::new(vec![1.0; n], t);
+    while let Some(pivot) = (0..n).max_by(|&a, &b| cholesky.remaining[a].total_cmp(&cholesky.remaining[b]))
+        && cholesky.remaining[pivot] > tolerance::RANK / (2 * t) as f64
+    {
+        if cholesky.pivots.len() + 1 == t {
+            return false;
+        }
+        cholesky.pivot(pivot, |j| unit(pivot, j));
+    }
+    true
 }
 
 /// PPᵀ or PᵀP, whichever is smaller.

@@ -122,7 +122,8 @@ pub struct Job {
 }
 
 /// The result of a job. A feasible subset in the job's subproblems is in one of `open`, or has
-/// an objective of at most the greater of `discarded_bound` and the best subset's value.
+/// an objective of at most the greater of `discarded_bound` and the best subset's value. Of subsets
+/// that differ only in [twins](Problem::are_twins), one stands for all.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Report {
     /// The nodes still open, those never begun included. Each lies inside one of the job's

@@ -140,6 +140,12 @@ impl Problem {
             && self.constraints.iter().all(|constraint| constraint.holds(subset))
     }
 
+    /// Whether two variables that are not forced can take each other's place in any subset of `rows`.
+    pub fn are_twins(&self, i: usize, j: usize, rows: impl Iterator<Item = usize>) -> bool {
+        self.covariance.are_twins(i, j, rows)
+            && self.constraints.iter().all(|row| row.coefficients[i] == row.coefficients[j])
+    }
+
     /// The objective and eigenvalues of any distinct variables, feasible or not.
     pub fn evaluate(&self, subset: &[usize]) -> Result<Evaluation, ProblemError> {
         Ok(Evaluation::new(&self.covariance, &self.sorted(subset)?, self.t))

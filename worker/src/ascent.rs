@@ -68,7 +68,10 @@ impl Ascent {
             // A step that lost much is halved. The objective of a tuned relaxation moves, so
             // there only a fall off a cliff counts.
             let worst = recent.iter().fold(f64::INFINITY, |a, &b| a.min(b)) - if plain { 1e-10 } else { 3.0 };
-            let Some(evaluated) = evaluated.filter(|_| value.is_finite() && (steps == 0 || value >= worst))
+            // Without a gain in proportion to the step, the points could go round in a circle.
+            let due = || if plain { 1e-2 * self.predicted_gain() } else { 0.0 };
+            let Some(evaluated) =
+                evaluated.filter(|_| value.is_finite() && (steps == 0 || value >= worst + due()))
             else {
                 if steps == 0 || link.should_stop() {
                     break;
@@ -137,6 +140,10 @@ impl Ascent {
         self.projection.multipliers.clear();
         self.projection.project(polytope, &self.metric, &mut self.x, accuracy);
         self.projection.multipliers.clear();
+    }
+
+    fn predicted_gain(&self) -> f64 {
+        self.x.iter().zip(&self.last_x).zip(&self.last_gradient).map(|((x, last), g)| (x - last) * g).sum()
     }
 
     /// The step of Barzilai and Borwein, from the curvature along the last move.

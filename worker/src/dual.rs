@@ -51,7 +51,15 @@ pub fn solve(problem: &Problem, link: &dyn Link) -> Option<Dual> {
     let (mut x, mut root) = (vec![0.0; n], Root::new(problem));
     match &mut root {
         Ok(root) => {
-            root.solve(problem, Method::Factorization, false, link);
+            // An ascent stops on an average of cuts, but Θ comes from one point. It starts again
+            // until that point's own cut stops it.
+            for _ in 0..20 {
+                let before = root.bounder.evaluations;
+                root.solve(problem, Method::Factorization, false, link);
+                if root.bounder.evaluations == before + 1 || link.should_stop() {
+                    break;
+                }
+            }
             root.node.chosen.iter().for_each(|row| x[row.variable] = 1.0);
             root.node.free.iter().for_each(|row| x[row.variable] = row.weight);
         }

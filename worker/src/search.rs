@@ -187,7 +187,8 @@ impl Searcher {
         let live: Vec<usize> = node.live().map(|row| row.variable).collect();
         covariance.rank() < covariance.n()
             && (covariance.rank_ceiling(&live[..node.chosen.len()]) + picks < t
-                || (live.len() <= crate::bounder::DENSE_ORDER && covariance.rank_ceiling(&live) < t))
+                || (live.len() <= crate::bounder::DENSE_ORDER && covariance.rank_ceiling(&live) < t)
+                || covariance.spans_less_than(&live, t))
     }
 
     /// Bounds the node. With exact relaxations, returns the excess at an integer optimum.
@@ -252,8 +253,13 @@ impl Searcher {
         let position = self.pseudocosts.choose(self.engine.strategy.branching, &node);
         let row = node.free[position];
         node.share /= 2.0;
+        // A subset that holds a twin of the row in its place has an equal in the other child.
+        let is_twin =
+            |other| self.engine.problem.are_twins(row.variable, other, node.live().map(|row| row.variable));
+        self.decisions.clear();
+        self.decisions.extend(variables(&node.free).map(|other| is_twin(other).then_some(false)));
         for (mut child, chosen) in [(node.clone(), false), (node, true)] {
-            child.fix(|at| (at == position).then_some(chosen));
+            child.fix(|at| if chosen { (at == position).then_some(true) } else { self.decisions[at] });
             let distance = if chosen { 1.0 - row.weight } else { row.weight };
             child.origin = Some(Origin { variable: row.variable, chosen, distance, parent_bound });
             self.stack.push(child);

@@ -95,10 +95,9 @@ impl<T: Real> Eigensolver<T> {
             (norm, total, below) = (norm.max(sum), total + sum, e.abs().wide());
         }
         self.noise = T::EPSILON * first * norm;
-        let norm = if norm > 0.0 { norm } else { 1.0 };
-        let factor = T::of(1.0 / norm);
+        let factor = T::of(if norm > 0.0 { 1.0 / norm } else { 1.0 });
         diagonal.iter_mut().chain(beside).for_each(|entry| *entry *= factor);
-        total.is_finite().then_some(first / factor.wide())
+        total.is_finite().then_some(if norm > 0.0 { first / factor.wide() } else { 0.0 })
     }
 
     fn iterate(&mut self, unit: f64, wanted: Wanted) -> bool {

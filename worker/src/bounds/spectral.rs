@@ -28,7 +28,7 @@ pub struct Spectral {
 }
 
 impl Spectral {
-    /// The least bound that BFGS finds in `iterations` steps, or the first for which `enough` holds.
+    /// The least bound found in about `iterations` steps for every five rows, or the first for which `enough` holds.
     /// The block holds every live row, with its scale unchanged.
     pub fn bound(
         &mut self,
@@ -51,66 +51,66 @@ impl Spectral {
         self.limits.clear();
         self.limits.extend(inequalities.rows.iter().map(|inequality| inequality.limit));
         self.spare = s - block.t;
-        let (mut point, mut slope) = (DVector::zeros(count), DVector::zeros(count));
-        let mut value = self.evaluate(block, &point, &mut slope);
-        if count == 0 {
+        let mut slope = DVector::zeros(count);
+        let value = self.evaluate(block, &DVector::zeros(count), &mut slope);
+        if count == 0 || enough(value) {
             return value;
         }
-        let (mut trial, mut trial_slope) =
-            (DVector::from_vec(std::mem::take(&mut self.multipliers)), slope.clone());
-        if trial.len() == count {
-            let warm = self.evaluate(block, &trial, &mut trial_slope);
-            if warm < value {
-                (value, point, slope) = (warm, trial, trial_slope.clone());
+        self.descend(block, value, 4 * iterations * count.div_ceil(5), enough)
+    }
+
+    /// Shor's r-algorithm, which stretches space across each kink that it passes. A line search
+    /// would stall at the first: at π = 0 all prices tie.
+    fn descend(
+        &mut self,
+        block: &Block,
+        mut least: f64,
+        evaluations: usize,
+        enough: impl Fn(f64) -> bool,
+    ) -> f64 {
+        let count = self.limits.len();
+        self.multipliers.resize(count, 0.0);
+        let mut point = DVector::from_column_slice(&self.multipliers);
+        let [mut multipliers, mut slope, mut last_slope, mut direction, mut work] =
+            [(); 5].map(|()| DVector::zeros(count));
+        let ranges = DVector::from_fn(count, |j, _| {
+            let row = self.rows.row(j);
+            row.iter().fold(1e-6, |range, a| (a - row[0]).abs().max(range))
+        });
+        let mut stretch = DMatrix::from_diagonal(&ranges.map(f64::recip));
+        let (mut step, mut steps) = (0.1, 0);
+        for evaluation in 0..evaluations {
+            multipliers.zip_apply(&point, |multiplier: &mut f64, y| *multiplier = y.max(0.0));
+            let value = self.evaluate(block, &multipliers, &mut slope);
+            if value < least {
+                least = value;
+                self.multipliers.copy_from_slice(multipliers.as_slice());
             }
-        }
-        let (mut hessian, mut restarts) = (DMatrix::<f64>::identity(count, count) * 0.01, 0);
-        for _ in 0..iterations {
-            let moving: Vec<usize> = (0..count).filter(|&j| point[j] > 1e-12 || slope[j] < 0.0).collect();
-            if moving.is_empty() || enough(value) {
-                break;
-            }
-            let Some(step) = hessian.select_rows(&moving).select_columns(&moving).cholesky() else { break };
-            let mut direction = DVector::zeros(count);
-            moving
-                .iter()
-                .zip(&step.solve(&slope.select_rows(&moving)))
-                .for_each(|(&j, step)| direction[j] = -step);
-            // Weak Wolfe conditions, which suit a function with kinks (Lewis and Overton).
-            let (mut short, mut long, mut length, mut accepted) = (0.0, f64::INFINITY, 1.0, None);
-            for _ in 0..30 {
-                trial = (&point + &direction * length).map(|multiplier| multiplier.max(0.0));
-                let (moved, next) = (&trial - &point, self.evaluate(block, &trial, &mut trial_slope));
-                if next < value + 1e-4 * slope.dot(&moved).min(0.0) {
-                    accepted = Some((next, trial, trial_slope.clone()));
-                    if trial_slope.dot(&moved) >= 0.9 * slope.dot(&moved) || enough(next) {
-                        break;
-                    }
-                    short = length;
-                } else {
-                    long = length;
+            // A penalty leads negative multipliers back.
+            (0..count).filter(|&j| point[j] < 0.0).for_each(|j| slope[j] = -ranges[j]);
+            if direction.dot(&slope) <= 0.0 {
+                last_slope -= &slope;
+                work.gemv_tr(1.0, &stretch, &last_slope, 0.0);
+                if evaluation > 0 && work.try_normalize_mut(0.0).is_some() {
+                    direction.gemv(1.0, &stretch, &work, 0.0);
+                    stretch.ger(-0.6, &direction, &work, 1.0);
                 }
-                length = if long.is_finite() { (short + long) / 2.0 } else { 2.0 * length };
-            }
-            let gain = accepted.as_ref().map_or(0.0, |(next, ..)| value - next);
-            if let Some((next, next_point, next_slope)) = accepted {
-                let (moved, turned) = (&next_point - &point, &next_slope - &slope);
-                let predicted = &hessian * &moved;
-                if turned.dot(&moved) > 0.0 {
-                    hessian.ger(1.0 / turned.dot(&moved), &turned, &turned, 1.0);
-                    hessian.ger(-1.0 / predicted.dot(&moved), &predicted, &predicted, 1.0);
-                }
-                (value, point, slope) = (next, next_point, next_slope);
-            }
-            if gain < 1e-11 {
-                (hessian, restarts) = (DMatrix::identity(count, count), restarts + 1);
-                if restarts > iterations / 100 {
+                work.gemv_tr(1.0, &stretch, &slope, 0.0);
+                if step * work.normalize_mut() < 1e-10 {
                     break;
                 }
+                direction.gemv(1.0, &stretch, &work, 0.0);
+                last_slope.copy_from(&slope);
+                steps = 0;
             }
+            if !value.is_finite() || enough(least) {
+                break;
+            }
+            steps += 1;
+            step *= if steps > 2 { 1.2 } else { 1.0 };
+            point.axpy(-step, &direction, 1.0);
         }
-        self.multipliers = point.data.into();
-        value
+        least
     }
 
     /// v(π), which is a bound, and its gradient. Infinite where it cannot be computed.

@@ -11,6 +11,35 @@ pub struct Inequality {
     pub constraint: usize,
     /// What that constraint was multiplied by.
     pub factor: f64,
+    /// What makes every coefficient a whole number, where the row may be tightened.
+    whole_unit: Option<f64>,
+}
+
+impl Inequality {
+    /// The limit left for `picks` of the free variables, lowered to a value that their sum can
+    /// take. This is what refutes 2x_1 + 2x_2 + … = 7 without a search.
+    pub fn limit_on(
+        &self,
+        chosen: impl Iterator<Item = usize>,
+        free: impl Iterator<Item = usize>,
+        picks: usize,
+    ) -> f64 {
+        let limit = self.limit - chosen.map(|i| self.coefficients[i]).sum::<f64>();
+        let Some(unit) = self.whole_unit else { return limit };
+        let mut wholes = free.map(|i| (self.coefficients[i] * unit).round());
+        let (first, mut divisor) = (wholes.next().unwrap_or(0.0), 0);
+        while divisor != 1
+            && let Some(whole) = wholes.next()
+        {
+            let mut other = (whole - first).abs() as u32;
+            while other != 0 {
+                (divisor, other) = (other, divisor % other);
+            }
+        }
+        let (origin, step) = (picks as f64 * first, f64::from(divisor.max(1)));
+        let attained = origin + step * ((limit * unit - origin) / step + 1e-6).floor();
+        limit.min(attained / unit + tolerance::CONSTRAINT)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -21,22 +50,15 @@ pub struct Inequalities {
 impl Inequalities {
     /// The constraints as they were given.
     pub fn as_given(problem: &Problem) -> Self {
-        Self::new(problem, |_, _, limit| limit)
+        Self::new(problem, |_| None)
     }
 
-    /// With each limit lowered to a value that the left side can take. This is what refutes
-    /// 2x_1 + 2x_2 + … = 7 without a search.
+    /// With leave to lower the limits of rows whose coefficients have few decimals.
     pub fn tightened(problem: &Problem) -> Self {
-        Self::new(problem, |constraint, sign, limit| {
-            let Some((scale, step)) = lattice(&constraint.coefficients) else { return limit };
-            let (magnitude, s) = (constraint.magnitude() * scale, problem.s() as f64);
-            let origin = sign * s * (constraint.coefficients[0] * scale).round();
-            let attained = origin + step * ((limit * magnitude - origin) / step + 1e-6).floor();
-            limit.min(attained / magnitude + tolerance::CONSTRAINT)
-        })
+        Self::new(problem, whole_unit)
     }
 
-    fn new(problem: &Problem, tighten: impl Fn(&Constraint, f64, f64) -> f64) -> Self {
+    fn new(problem: &Problem, whole_unit: impl Fn(&Constraint) -> Option<f64>) -> Self {
         let rounding = 2.0 * f64::EPSILON * (problem.s() as f64 + 2.0).powi(2);
         let mut rows = Vec::new();
         for (index, constraint) in problem.constraints().iter().enumerate() {
@@ -50,9 +72,10 @@ impl Inequalities {
                 let limit = sign * constraint.limit / magnitude + tolerance::CONSTRAINT + rounding;
                 rows.push(Inequality {
                     coefficients: constraint.coefficients.iter().map(|a| sign * a / magnitude).collect(),
-                    limit: tighten(constraint, sign, limit) + rounding,
+                    limit: limit + rounding,
                     constraint: index,
                     factor: sign / magnitude,
+                    whole_unit: whole_unit(constraint),
                 });
             }
         }
@@ -60,19 +83,10 @@ impl Inequalities {
     }
 }
 
-/// For coefficients with few decimals: the power of ten that makes them whole, and the greatest
-/// common divisor of their differences then.
-fn lattice(coefficients: &[f64]) -> Option<(f64, f64)> {
+/// The row's magnitude, times the power of ten that makes its coefficients whole.
+fn whole_unit(constraint: &Constraint) -> Option<f64> {
     let is_whole = |a: f64| a.abs() < 1e6 && (a - a.round()).abs() <= 2.0 * f64::EPSILON * a.abs();
-    let scale = [1.0, 10.0, 100.0, 1000.0]
-        .into_iter()
-        .find(|scale| coefficients.iter().all(|a| is_whole(a * scale)))?;
-    let mut divisor = 0;
-    for a in coefficients {
-        let mut other = ((a * scale).round() - (coefficients[0] * scale).round()).abs() as u64;
-        while other != 0 {
-            (divisor, other) = (other, divisor % other);
-        }
-    }
-    (divisor > 0).then_some((scale, divisor as f64))
+    let makes_whole = |scale: &f64| constraint.coefficients.iter().all(|a| is_whole(a * scale));
+    let scale = [1.0, 10.0, 100.0, 1000.0].into_iter().find(makes_whole)?;
+    Some(scale * constraint.magnitude()).filter(|unit| (1.0..1e9).contains(unit))
 }

@@ -36,7 +36,7 @@ impl Polytope {
         self.limits.clear();
         self.sources.clear();
         for (source, row) in inequalities.rows.iter().enumerate() {
-            let limit = row.limit - chosen.clone().map(|i| row.coefficients[i]).sum::<f64>();
+            let limit = row.limit_on(chosen.clone(), free.clone(), picks);
             let coefficients = free.clone().map(|i| row.coefficients[i]);
             if Best::of(coefficients.clone(), picks, &mut self.scratch).sum > limit {
                 self.coefficients.extend(coefficients);
