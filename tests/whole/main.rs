@@ -2,5 +2,6 @@
 
 mod cluster;
 mod formats;
+mod reference;
 mod support;
 mod usage;

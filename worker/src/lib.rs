@@ -13,6 +13,8 @@ mod heuristics;
 mod node;
 mod polytope;
 mod search;
+#[cfg(test)]
+mod tests;
 
 pub use dual::Dual;
 pub use engine::{Engine, RootBound};

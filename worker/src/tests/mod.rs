@@ -1,0 +1,69 @@
+//! The numerical code against enumeration and other independent answers.
+//!
+//! Every test is seeded. `GMESP_SEEDS=20` runs twenty times as many seeds.
+
+mod allocation;
+mod cuts;
+mod degenerate;
+mod gradients;
+mod heuristics;
+mod instances;
+mod oracle;
+mod polytope;
+mod searches;
+mod theorems;
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+
+use fastrand::Rng;
+use gmesp_common::{BoundKind, Incumbent, Link, Problem, Strategy};
+
+use crate::Engine;
+
+const BOUNDS: [BoundKind; 5] =
+    [BoundKind::Auto, BoundKind::Ddgfact, BoundKind::Shifted, BoundKind::Spectral, BoundKind::Linx];
+
+/// Runs a check for each seed, and names all those that fail.
+fn for_seeds(count: u64, check: impl Fn(&mut Rng)) {
+    let factor = std::env::var("GMESP_SEEDS").map_or(1, |factor| factor.parse().unwrap());
+    let fails = |&seed: &u64| catch_unwind(AssertUnwindSafe(|| check(&mut Rng::with_seed(seed)))).is_err();
+    let failures: Vec<u64> = (0..count * factor).filter(fails).take(10).collect();
+    assert!(failures.is_empty(), "failed with seeds {failures:?}");
+}
+
+/// A link to nobody.
+struct Alone;
+
+impl Link for Alone {
+    fn incumbent_value(&self) -> f64 {
+        f64::NEG_INFINITY
+    }
+
+    fn found(&self, _: &Incumbent) {}
+
+    fn should_stop(&self) -> bool {
+        false
+    }
+}
+
+fn engine(problem: &Problem, strategy: Strategy) -> Engine {
+    Engine::new(Arc::new(problem.clone()), strategy, 1)
+}
+
+fn root_bound(problem: &Problem, kind: BoundKind) -> f64 {
+    engine(problem, Strategy::default()).root_bound(kind, None, &Alone).bound.unwrap()
+}
+
+fn between(rng: &mut Rng, low: f64, high: f64) -> f64 {
+    low + (high - low) * rng.f64()
+}
+
+fn one_of<T: Copy>(rng: &mut Rng, choices: &[T]) -> T {
+    choices[rng.usize(..choices.len())]
+}
+
+#[track_caller]
+fn assert_near(found: f64, expected: f64, tolerance: f64) {
+    assert!((found - expected).abs() <= tolerance, "{found} is not within {tolerance:e} of {expected}");
+}

@@ -1,0 +1,101 @@
+//! Enumeration, with objectives from nalgebra or, where that is not enough, extended precision.
+
+use gmesp_common::{Form, Problem};
+use twofloat::TwoFloat;
+
+use super::{assert_near, for_seeds, instances};
+use crate::node::{Node, variables};
+
+/// A subset of rank t or more.
+pub struct Known {
+    pub subset: Vec<usize>,
+    pub value: f64,
+}
+
+impl Known {
+    pub fn holds(&self, variable: usize) -> bool {
+        self.subset.contains(&variable)
+    }
+
+    /// Its 0/1 vector on a node's free rows.
+    pub fn point(&self, node: &Node) -> Vec<f64> {
+        variables(&node.free).map(|i| f64::from(self.holds(i))).collect()
+    }
+
+    pub fn is_in(&self, node: &Node) -> bool {
+        variables(&node.chosen).all(|i| self.holds(i))
+            && self.subset.iter().all(|&i| node.live().any(|row| row.variable == i))
+    }
+}
+
+pub fn subsets(n: usize, s: usize) -> impl Iterator<Item = Vec<usize>> {
+    let masks = (0u32..1 << n).filter(move |mask| mask.count_ones() as usize == s);
+    masks.map(move |mask| (0..n).filter(|i| mask >> i & 1 == 1).collect())
+}
+
+/// The subsets of a node, whether or not they meet the constraints.
+pub fn enumerate(problem: &Problem, node: &Node) -> Vec<Known> {
+    subsets(problem.n(), problem.s())
+        .map(|subset| Known { subset, value: f64::NAN })
+        .filter(|known| known.is_in(node) && problem.covariance().rank_of(&known.subset) >= problem.t())
+        .map(|known| Known { value: objective(problem, &known.subset), ..known })
+        .collect()
+}
+
+pub fn objective(problem: &Problem, subset: &[usize]) -> f64 {
+    let (t, matrix) = (problem.t(), problem.covariance().compact(subset));
+    let mut values: Vec<f64> = matrix.symmetric_eigenvalues().iter().copied().collect();
+    values.sort_by(|a, b| b.total_cmp(a));
+    if values[t - 1] < 1e-3 * values[0] {
+        values = extended_eigenvalues(problem, subset);
+    }
+    values[..t].iter().map(|value| value.ln()).sum()
+}
+
+/// Jacobi's method in 32 digits, which also keeps its accuracy where rows differ in size.
+fn extended_eigenvalues(problem: &Problem, subset: &[usize]) -> Vec<f64> {
+    let (zero, s) = (TwoFloat::from(0.0), subset.len());
+    let entry = |i: usize, j: usize| match problem.covariance().form() {
+        Form::Matrix(matrix) => TwoFloat::from(matrix[(i, j)]),
+        Form::Factor(factor) => {
+            factor.column_iter().fold(zero, |sum, column| sum + TwoFloat::new_mul(column[i], column[j]))
+        }
+    };
+    let mut a: Vec<Vec<TwoFloat>> =
+        subset.iter().map(|&i| subset.iter().map(|&j| entry(i, j)).collect()).collect();
+    for _ in 0..30 {
+        for (p, q) in (0..s).flat_map(|q| (0..q).map(move |p| (p, q))) {
+            let (pp, qq, pq) = (a[p][p].hi(), a[q][q].hi(), a[p][q].hi());
+            if pq * pq <= 1e-28 * (pp * qq).abs() {
+                continue;
+            }
+            // Any tangent gives an exact rotation, so only the cosine needs every digit.
+            let ratio = (qq - pp) / (2.0 * pq);
+            let tangent = ratio.signum() / (ratio.abs() + ratio.hypot(1.0));
+            let rough = 1.0 / tangent.hypot(1.0);
+            let cosine = (3.0 - (TwoFloat::new_mul(tangent, tangent) + 1.0) * rough * rough) * (rough / 2.0);
+            let rotate = |x: TwoFloat, y: TwoFloat| ((x - y * tangent) * cosine, (y + x * tangent) * cosine);
+            (0..s).for_each(|k| (a[p][k], a[q][k]) = rotate(a[p][k], a[q][k]));
+            (0..s).for_each(|k| (a[k][p], a[k][q]) = rotate(a[k][p], a[k][q]));
+        }
+    }
+    let mut values: Vec<f64> = (0..s).map(|i| a[i][i].hi()).collect();
+    values.sort_by(|a, b| b.total_cmp(a));
+    values
+}
+
+#[test]
+fn the_objective_is_within_its_stated_rounding_of_extended_precision() {
+    for_seeds(1000, |rng| {
+        let kind = instances::any_kind(rng);
+        let problem = instances::of_kind(rng, kind);
+        let subset = rng.choose_multiple(0..problem.n(), problem.s());
+        let evaluation = problem.evaluate(&subset).unwrap();
+        assert_eq!(evaluation.objective.is_some(), problem.covariance().rank_of(&subset) >= problem.t());
+        if let Some(value) = evaluation.objective {
+            let exact =
+                extended_eigenvalues(&problem, &subset)[..problem.t()].iter().map(|value| value.ln()).sum();
+            assert_near(value, exact, evaluation.rounding + 1e-12);
+        }
+    });
+}

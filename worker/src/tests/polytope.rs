@@ -1,0 +1,114 @@
+//! The simplex method against microlp, the projection against its optimality conditions, and
+//! propagation against enumeration.
+
+use fastrand::Rng;
+use gmesp_common::Problem;
+use microlp::{ComparisonOp, OptimizationDirection};
+
+use super::instances::{self, gram, random};
+use super::{assert_near, between, for_seeds, one_of, oracle};
+use crate::cut::{Best, Cut, dot};
+use crate::node::variables;
+use crate::polytope::{Inequalities, Polytope, Projection, Simplex, Solved};
+
+fn constrained(rng: &mut Rng, most: usize) -> Problem {
+    let n = rng.usize(3..=most);
+    let mut problem = Problem::new(gram(&random(rng, n, 1)), rng.usize(1..n), 1).unwrap();
+    for _ in 0..rng.usize(1..=1 + n / 10) {
+        problem = instances::constrain(rng, problem);
+    }
+    problem
+}
+
+fn root_polytope(problem: &Problem, inequalities: &Inequalities) -> Polytope {
+    let mut polytope = Polytope::default();
+    polytope.restrict(inequalities, 0..0, 0..problem.n(), problem.s());
+    polytope
+}
+
+/// The maximum by microlp, with every limit raised by `room`.
+fn library_maximum(polytope: &Polytope, costs: &[f64], room: f64) -> Option<f64> {
+    let mut program = microlp::Problem::new(OptimizationDirection::Maximize);
+    let x: Vec<_> = costs.iter().map(|&cost| program.add_var(cost, (0.0, 1.0))).collect();
+    program.add_constraint(x.iter().map(|&x| (x, 1.0)), ComparisonOp::Eq, polytope.picks as f64);
+    for (row, limit) in polytope.limits.iter().enumerate() {
+        program.add_constraint(
+            x.iter().copied().zip(polytope.row(row).iter().copied()),
+            ComparisonOp::Le,
+            limit + room,
+        );
+    }
+    match program.solve() {
+        Err(microlp::Error::Infeasible) => None,
+        outcome => Some(outcome.unwrap().solution().unwrap().objective()),
+    }
+}
+
+#[test]
+fn the_simplex_method_agrees_with_microlp_and_proves_its_answer() {
+    for_seeds(400, |rng| {
+        let problem = constrained(rng, 40);
+        let (mut polytope, mut simplex) =
+            (root_polytope(&problem, &Inequalities::as_given(&problem)), Simplex::default());
+        let grain = one_of(rng, &[0.4, 2.0, 1e6]);
+        let costs: Vec<f64> = (0..problem.n()).map(|_| (grain * rng.f64()).round() / grain).collect();
+        match simplex.maximize(&polytope, &costs) {
+            Solved::Optimal => {
+                let maximum = dot(&costs, &simplex.point);
+                assert_near(maximum, library_maximum(&polytope, &costs, 0.0).unwrap(), 1e-4);
+                let mut cut = Cut { costs, ..Cut::default() };
+                polytope.price(&mut cut, |row| simplex.multipliers[row]);
+                let best = Best::of(cut.costs.iter().copied(), polytope.picks, &mut Vec::new());
+                assert_near(cut.constant + best.sum, maximum, 1e-8);
+            }
+            Solved::Infeasible => {
+                assert!(polytope.is_refuted_by(&simplex.multipliers));
+                assert_eq!(library_maximum(&polytope, &costs, -1e-6), None);
+            }
+            Solved::Stalled => panic!("it ran out of pivots"),
+        }
+    });
+}
+
+#[test]
+fn the_projection_is_the_nearest_feasible_point() {
+    for_seeds(400, |rng| {
+        let problem = constrained(rng, 40);
+        let (polytope, n) = (root_polytope(&problem, &Inequalities::as_given(&problem)), problem.n());
+        let mut simplex = Simplex::default();
+        let metric: Vec<f64> = (0..n).map(|_| between(rng, 0.05, 1.0)).collect();
+        let start: Vec<f64> = (0..n).map(|_| between(rng, -1.0, 2.0)).collect();
+        let mut x = start.clone();
+        Projection::default().project(&polytope, &metric, &mut x, 1e-11);
+        assert!(x.iter().all(|x| (0.0..=1.0).contains(x)));
+        // No feasible point lies further along the direction back to the start.
+        let pull: Vec<f64> = (0..n).map(|i| (start[i] - x[i]) / metric[i]).collect();
+        if simplex.maximize(&polytope, &pull) == Solved::Optimal {
+            assert_near(x.iter().sum(), polytope.picks as f64, 1e-7);
+            assert!(
+                (0..polytope.rows()).all(|row| dot(polytope.row(row), &x) <= polytope.limits[row] + 1e-7)
+            );
+            assert_near(dot(&pull, &x), dot(&pull, &simplex.point), 1e-4);
+        }
+    });
+}
+
+#[test]
+fn tightening_and_propagation_keep_every_admitted_subset() {
+    for_seeds(600, |rng| {
+        let (problem, mut decisions) = (constrained(rng, 10), Vec::new());
+        let ((node, picks), mut polytope) = (instances::node(rng, &problem), Polytope::default());
+        polytope.restrict(
+            &Inequalities::tightened(&problem),
+            variables(&node.chosen),
+            variables(&node.free),
+            picks,
+        );
+        let alive = polytope.propagate(&mut decisions);
+        for known in oracle::enumerate(&problem, &node).iter().filter(|known| problem.admits(&known.subset)) {
+            let x = known.point(&node);
+            assert!((0..polytope.rows()).all(|row| dot(polytope.row(row), &x) <= polytope.limits[row]));
+            assert!(alive && decisions.iter().zip(&x).all(|(&decision, &x)| decision != Some(x == 0.0)));
+        }
+    });
+}

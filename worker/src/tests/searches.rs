@@ -1,0 +1,161 @@
+//! Every bound and rule finds the optimum, however the search is cut into jobs.
+
+use std::time::Duration;
+
+use fastrand::Rng;
+use gmesp_common::{
+    Branching, Budget, Incumbent, Job, JobRunner, Link, Problem, Report, Strategy, Subproblem, tolerance,
+};
+
+use super::{Alone, BOUNDS, engine, for_seeds, instances, one_of, oracle};
+
+pub fn job(subproblems: Vec<Subproblem>, incumbent: Option<Incumbent>, nodes: u64) -> Job {
+    Job { subproblems, incumbent, budget: Budget { nodes, time: Duration::MAX }, learning: None }
+}
+
+/// Every feasible subset, with its value less the rounding that the program owns up to.
+fn feasible(problem: &Problem) -> Vec<Incumbent> {
+    let judge = |subset: Vec<usize>| {
+        let evaluation = problem.evaluate(&subset).unwrap();
+        Some(Incumbent { value: evaluation.objective? - evaluation.rounding - 1e-11, subset })
+    };
+    oracle::subsets(problem.n(), problem.s())
+        .filter(|subset| problem.admits(subset))
+        .filter_map(judge)
+        .collect()
+}
+
+/// What a coordinator keeps.
+struct Ledger {
+    open: Vec<Subproblem>,
+    best: Option<Incumbent>,
+    discarded_bound: f64,
+}
+
+impl Ledger {
+    fn new(root: Subproblem, best: Option<Incumbent>) -> Self {
+        Self { open: vec![root], best, discarded_bound: f64::NEG_INFINITY }
+    }
+
+    /// Takes a report, and checks that every subset is still accounted for.
+    #[track_caller]
+    fn take(&mut self, report: Report, problem: &Problem, subsets: &[Incumbent], context: &str) {
+        assert!(report.open.iter().all(|node| node.is_valid(problem.n())), "{context}");
+        self.open.extend(report.open);
+        self.discarded_bound = self.discarded_bound.max(report.discarded_bound);
+        if let Some(improved) = report.improved {
+            assert_eq!(problem.incumbent(&improved.subset).as_ref(), Some(&improved), "{context}");
+            self.best = Some(improved);
+        }
+        let value = self.best.as_ref().map_or(f64::NEG_INFINITY, |best| best.value);
+        assert!(self.discarded_bound <= value + tolerance::PRUNING, "{context}");
+        for lost in subsets.iter().filter(|subset| subset.value > value.max(self.discarded_bound)) {
+            let is_open = |kept: &Incumbent| {
+                self.open.iter().any(|node| node.covers(&kept.subset) && node.bound >= kept.value)
+            };
+            // Twins leave one subset to stand for its equals.
+            let is_equal = |other: &&Incumbent| (other.value - lost.value).abs() < 1e-9;
+            assert!(
+                is_open(lost) || subsets.iter().filter(is_equal).any(is_open),
+                "{context}: lost {lost:?} with {:?}",
+                self.best
+            );
+        }
+    }
+}
+
+fn any_strategy(rng: &mut Rng) -> Strategy {
+    Strategy {
+        bound: one_of(rng, &BOUNDS),
+        branching: one_of(rng, &[Branching::Pseudocost, Branching::MostFractional]),
+        exact_relaxations: rng.u8(..8) == 0,
+        tolerance: one_of(rng, &[0.0, tolerance::PRUNING, tolerance::PRUNING]),
+    }
+}
+
+#[test]
+fn every_bound_and_rule_finds_the_optimum() {
+    for_seeds(200, |rng| {
+        let (kind, problem) = instances::any(rng);
+        let subsets = feasible(&problem);
+        for bound in BOUNDS {
+            let (strategy, root) = (Strategy { bound, ..any_strategy(rng) }, Subproblem::root(&problem));
+            let mut ledger = Ledger::new(root, None);
+            let whole = job(std::mem::take(&mut ledger.open), None, u64::MAX);
+            let report = engine(&problem, strategy).searcher().run(whole, &Alone);
+            assert!(report.open.is_empty());
+            ledger.take(report, &problem, &subsets, &format!("{kind:?}, {strategy:?}"));
+        }
+    });
+}
+
+/// A link that ends every node at its first chance.
+pub struct Hurried;
+
+impl Link for Hurried {
+    fn incumbent_value(&self) -> f64 {
+        f64::NEG_INFINITY
+    }
+
+    fn found(&self, _: &Incumbent) {}
+
+    fn should_stop(&self) -> bool {
+        true
+    }
+}
+
+fn garble(rng: &mut Rng, problem: &Problem, node: &mut Subproblem) {
+    let (code, live) = (rng.u8(..8), problem.n() - node.excluded.count());
+    let mut hint = vec![code];
+    hint.extend(one_of(rng, &[0.0, 30.0, -30.0, 690.0, -690.0, f32::NAN, f32::INFINITY]).to_le_bytes());
+    let greatest = one_of(rng, &[0, 3, u8::MAX]);
+    hint.extend((0..live * one_of(rng, &[1, 3, 5])).map(|_| rng.u8(..=greatest)));
+    node.hint = hint.into();
+}
+
+#[test]
+fn jobs_of_one_node_lose_nothing_whatever_their_hints_and_incumbent() {
+    for_seeds(400, |rng| {
+        let (kind, problem) = instances::any(rng);
+        let subsets = feasible(&problem);
+        // A share below 1 keeps the root's heuristics from finding the optimum before the bounds are tried.
+        let root = Subproblem { share: 0.5, ..Subproblem::root(&problem) };
+        let mut ranked: Vec<&Incumbent> = subsets.iter().collect();
+        ranked.sort_by(|a, b| b.value.total_cmp(&a.value));
+        let runner_up =
+            ranked.get(1).filter(|_| rng.bool()).and_then(|second| problem.incumbent(&second.subset));
+        let (mut ledger, garbled) = (Ledger::new(root, runner_up), rng.bool());
+        // A resumed search may change its strategy.
+        let strategies = [any_strategy(rng), any_strategy(rng)];
+        let mut searchers = strategies.map(|strategy| engine(&problem, strategy).searcher());
+        while !ledger.open.is_empty() {
+            let mut node = ledger.open.swap_remove(rng.usize(..ledger.open.len()));
+            if garbled {
+                garble(rng, &problem, &mut node);
+            }
+            let link: &dyn Link = if rng.u8(..8) == 0 { &Hurried } else { &Alone };
+            let report = searchers[rng.usize(..2)].run(job(vec![node], ledger.best.clone(), 1), link);
+            ledger.take(report, &problem, &subsets, &format!("{kind:?}, {strategies:?}"));
+        }
+    });
+}
+
+#[test]
+fn root_bounds_and_their_fixings_lose_no_better_subset() {
+    for_seeds(150, |rng| {
+        let (kind, problem) = instances::any(rng);
+        let (subsets, engine) = (feasible(&problem), engine(&problem, Strategy::default()));
+        let incumbent = rng.choice(&subsets).and_then(|chosen| problem.incumbent(&chosen.subset));
+        for bound in BOUNDS {
+            let link: &dyn Link = if rng.u8(..8) == 0 { &Hurried } else { &Alone };
+            let root = engine.root_bound(bound, incumbent.as_ref(), link);
+            assert!(root.bound.is_none_or(f64::is_finite), "{kind:?}, {bound:?}: {root:?}");
+            for Incumbent { subset, value } in &subsets {
+                let kept = root.fixed_in.iter().all(|i| subset.contains(i))
+                    && !root.fixed_out.iter().any(|i| subset.contains(i));
+                assert!(root.bound >= Some(*value), "{kind:?}, {bound:?}: {root:?} below {value}");
+                assert!(kept || *value <= incumbent.as_ref().unwrap().value, "{kind:?}, {bound:?}: {root:?}");
+            }
+        }
+    });
+}
