@@ -1,0 +1,279 @@
+#!/usr/bin/env python3
+"""Measures gmesp on the benchmark matrices, and prints Markdown tables. See README.md beside it."""
+
+import argparse
+import csv
+import json
+import os
+import platform
+import re
+import resource
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+HERE = Path(__file__).resolve().parent
+TABLES = ["speed", "hard", "open", "constraints", "threads", "design", "synthetic"]
+# Kind, n, s and t.
+SYNTHETIC = [
+    ("factors", 40, 12, 6),
+    ("factors", 40, 15, 14),
+    ("factors", 50, 20, 20),
+    ("spatial", 40, 12, 6),
+    ("spatial", 40, 15, 14),
+    ("spatial", 60, 20, 20),
+]
+
+
+@dataclass(frozen=True)
+class Instance:
+    matrix: Path
+    n: int
+    s: int
+    t: int
+    constraints: Path | None = None
+    tier: str = ""
+    # The optimum is known to lie between these.
+    least: float = float("-inf")
+    most: float = float("inf")
+
+    @property
+    def name(self) -> str:
+        constrained = ", constrained" if self.constraints else ""
+        return f"{self.matrix.stem}, n={self.n}, s={self.s}, t={self.t}{constrained}"
+
+    def arguments(self) -> list[str]:
+        sizes = ["--leading", str(self.n), "-s", str(self.s), "-t", str(self.t)]
+        return [str(self.matrix), *sizes, *(["--constraints", str(self.constraints)] if self.constraints else [])]
+
+
+@dataclass(frozen=True)
+class Run:
+    result: dict[str, Any]
+    seconds: float
+    megabytes: float
+
+    @property
+    def nodes(self) -> int:
+        return int(self.result["nodes"])
+
+    @property
+    def rate(self) -> float:
+        return self.nodes / self.seconds
+
+
+def megabytes(usage: resource.struct_rusage) -> float:
+    return usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def measure(command: list[str]) -> Run:
+    """Runs a command that prints JSON, and takes its whole wall time and peak memory."""
+    with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as log:
+        start = time.perf_counter()
+        process = subprocess.Popen(command, stdout=output, stderr=log)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - start
+        process.returncode = os.waitstatus_to_exitcode(status)
+        output.seek(0)
+        log.seek(0)
+        if process.returncode:
+            sys.exit(f"{' '.join(command)} failed:\n{log.read().decode(errors='replace')}")
+        return Run(json.load(output), seconds, megabytes(usage))
+
+
+def read_optima(data: Path) -> Iterable[Instance]:
+    with (HERE / "optima.csv").open(newline="") as file:
+        for row in csv.DictReader(file):
+            value, accuracy = float(row["objective"]), 1e-3 if row["standing"] == "published" else 1e-6
+            yield Instance(
+                data / row["matrix"],
+                int(row["n"]),
+                int(row["s"]),
+                int(row["t"]),
+                data / row["constraints"] if row["constraints"] else None,
+                row["tier"],
+                value - accuracy,
+                float("inf") if row["standing"] == "best known" else value + accuracy,
+            )
+
+
+def print_row(*cells: object) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def print_header(title: str, *columns: str) -> None:
+    print(f"\n### {title}\n")
+    print_row("Instance", *columns)
+    print_row("---", *["---:"] * len(columns))
+
+
+def decimals(value: float | None) -> str:
+    return "none" if value is None else f"{value:.6f}"
+
+
+def processor() -> str:
+    cpuinfo = Path("/proc/cpuinfo")
+    text = cpuinfo.read_text() if cpuinfo.exists() else ""
+    model = re.search(r"model name\s*: (.*)", text)
+    vectors = next((f", {flag}" for flag in ["avx512f", "avx2", "asimd"] if flag in text.split()), "")
+    return f"{model[1] if model else platform.processor() or platform.machine()}{vectors}, {os.cpu_count()} CPUs"
+
+
+class Benchmark:
+    def __init__(self, args: argparse.Namespace, scratch: Path) -> None:
+        self.args, self.scratch = args, scratch
+        self.instances = list(read_optima(args.data))
+
+    def wanted(self, instances: Iterable[Instance]) -> list[Instance]:
+        return [instance for instance in instances if re.search(self.args.only, instance.name)]
+
+    def tier(self, tier: str) -> list[Instance]:
+        return self.wanted(instance for instance in self.instances if instance.tier == tier)
+
+    def limit(self, seconds: float) -> list[str]:
+        return ["--time-limit", str(self.args.time_limit or seconds)]
+
+    def solve(self, instance: Instance, seconds: float, *options: str) -> Run:
+        run = measure(
+            [str(self.args.program), "solve", *instance.arguments(), *self.limit(seconds), *options, "--json"]
+        )
+        bound, objective = run.result["bound"], run.result["objective"]
+        if bound is None or bound < instance.least or (objective is not None and objective > instance.most):
+            sys.exit(
+                f"{instance.name}: the optimum is in [{instance.least}, {instance.most}], but gmesp says {run.result}"
+            )
+        return run
+
+    def write_matrix(self, source: str, instance: Instance) -> None:
+        subprocess.run([sys.executable, HERE / "matrices.py", source, str(instance.n), instance.matrix], check=True)
+
+    def against_baseline(self, title: str, instances: list[Instance], seconds: float) -> None:
+        print_header(title, "Seconds", "Nodes", "Baseline seconds", "Baseline nodes", "Ratio", "Peak MB")
+        ratios = []
+        for instance in instances:
+            baseline = measure([sys.executable, str(HERE / "baseline.py"), *instance.arguments(), *self.limit(seconds)])
+            found, finished = baseline.result["objective"], baseline.result["status"] == "optimal"
+            if found is not None:
+                most = min(instance.most, found + 2e-6) if finished else instance.most
+                instance = replace(instance, least=max(instance.least, found - 1e-8), most=most)
+            runs = [self.solve(instance, seconds, "--threads", "1") for _ in range(self.args.repeats)]
+            ours, theirs = statistics.median(run.seconds for run in runs), baseline.result["seconds"]
+            proved = all(run.result["status"] == "optimal" for run in runs)
+            if proved and finished:
+                ratios.append(theirs / ours)
+            print_row(
+                instance.name,
+                f"{'' if proved else '> '}{ours:.3f}",
+                f"{statistics.median_low(run.nodes for run in runs):,}",
+                f"{'' if finished else '> '}{theirs:.2f}",
+                f"{baseline.nodes:,}",
+                f"{'' if finished else '> '}{theirs / ours:.1f}" if proved else "",
+                f"{max(run.megabytes for run in runs):.0f}",
+            )
+        if ratios:
+            print(f"\nGeometric mean over the {len(ratios)} rows that both proved: ", end="")
+            print(f"**{statistics.geometric_mean(ratios):.1f}**; least: {min(ratios):.1f}. ", end="")
+            print(f"Our time is the median of {self.args.repeats} runs.")
+
+    def outcomes(self, title: str, instances: list[Instance], seconds: float, *options: str) -> list[Run]:
+        print_header(title, "Status", "Objective", "Bound", "Gap", "Seconds", "Nodes", "Peak MB")
+        runs = []
+        for instance in instances:
+            run = self.solve(instance, seconds, *options)
+            values = [decimals(run.result[field]) for field in ["objective", "bound", "gap"]]
+            costs = [f"{run.seconds:.2f}", f"{run.nodes:,}", f"{run.megabytes:.0f}"]
+            print_row(instance.name, run.result["status"], *values, *costs)
+            runs.append(run)
+        return runs
+
+    def speed(self) -> None:
+        self.against_baseline("One thread against the baseline", self.tier("speed"), 600)
+
+    def hard(self) -> None:
+        self.outcomes("Hard instances, on every core", self.tier("hard"), 600)
+
+    def open(self) -> None:
+        runs = self.outcomes("Open instances, on every core", self.tier("open"), 300)
+        print_header("Their best subsets", "Subset")
+        for instance, run in zip(self.tier("open"), runs, strict=True):
+            print_row(instance.name, " ".join(map(str, run.result["subset"])))
+
+    def constraints(self) -> None:
+        print_header(
+            "The cost of a node, one thread", "Nodes", "µs a node", "Unconstrained nodes", "µs a node", "Ratio"
+        )
+        for instance in self.wanted(instance for instance in self.instances if instance.constraints):
+            cells, costs = [], []
+            for variant in [instance, replace(instance, constraints=None, most=float("inf"))]:
+                runs = [self.solve(variant, 5, "--threads", "1") for _ in range(self.args.repeats)]
+                costs.append(statistics.median(1e6 / run.rate for run in runs))
+                cells += [f"{runs[0].nodes:,}", f"{costs[-1]:.0f}"]
+            print_row(instance.name, *cells, f"{costs[0] / costs[1]:.2f}")
+
+    def threads(self) -> None:
+        print_header("Nodes a second", "One thread", "Two threads", "Ratio", "Two separate runs", "Ratio")
+        for instance in [instance for instance in self.tier("open") if instance.n < 2000][:2]:
+            one, two = (self.solve(instance, 10, "--threads", count).rate for count in ["1", "2"])
+            with ThreadPoolExecutor(2) as pool:
+                pair = [pool.submit(self.solve, instance, 10, "--threads", "1") for _ in range(2)]
+            apart = sum(run.result().rate for run in pair)
+            print_row(
+                instance.name, f"{one:,.0f}", f"{two:,.0f}", f"{two / one:.2f}", f"{apart:,.0f}", f"{apart / one:.2f}"
+            )
+
+    def design(self) -> None:
+        instance = Instance(self.scratch / "synthetic design.csv", 10_000, 30, 10)
+        self.write_matrix("design", instance)
+        self.outcomes(
+            "A design of 10 Gaussian columns, on every core", self.wanted([instance]), 10, "--input", "design"
+        )
+
+    def synthetic(self) -> None:
+        sources = {Instance(self.scratch / f"synthetic {kind} {n}.csv", n, s, t): kind for kind, n, s, t in SYNTHETIC}
+        for instance in self.instances:
+            if instance.tier == "speed":
+                shuffled = self.scratch / f"{instance.matrix.stem}[{instance.n}] shuffled.csv"
+                sources[replace(instance, matrix=shuffled)] = str(instance.matrix)
+        for instance in self.wanted(sources):
+            self.write_matrix(sources[instance], instance)
+        self.against_baseline("Synthetic correlation matrices and shuffled rows, one thread", self.wanted(sources), 30)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "data", type=Path, nargs="?", default=os.environ.get("GMESP_DATA"), help="the folder with data63.mat"
+    )
+    parser.add_argument("--program", type=Path, default=HERE.parent / "target/release/gmesp")
+    parser.add_argument("--tables", nargs="+", choices=[*TABLES, "all"], default=["speed"])
+    parser.add_argument("--only", default="", metavar="REGEX", help="keep the rows whose name matches")
+    parser.add_argument("--repeats", type=int, default=5, help="runs of which a median is taken")
+    parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="for each run, in place of its table's own")
+    args = parser.parse_args()
+    if args.data is None or not (args.data / "data63.mat").is_file():
+        parser.error("name the folder with data63.mat, here or in GMESP_DATA")
+    if not args.program.is_file():
+        parser.error(f"there is no {args.program}: run `cargo build --release`, or give --program")
+    if args.repeats < 1:
+        parser.error("--repeats must be at least 1")
+    args.program = args.program.resolve()
+    with tempfile.TemporaryDirectory() as scratch:
+        benchmark = Benchmark(args, Path(scratch))
+        for table in TABLES if "all" in args.tables else args.tables:
+            getattr(benchmark, table)()
+    # A child's peak starts from its parent's.
+    floor = megabytes(resource.getrusage(resource.RUSAGE_SELF))
+    print(
+        f"\nCPU: {processor()}. A peak of {floor:.0f} MB or less is this script's own, and the program's may be lower."
+    )
+
+
+if __name__ == "__main__":
+    main()
