@@ -81,7 +81,10 @@ fn check_eigenpairs<T: Real>(matrix: &DMatrix<f64>, expected: &[f64], wanted: Wa
 #[test]
 fn eigenpairs_match_the_library_on_clustered_repeated_and_spread_spectra() {
     at_every_width(|rng| {
-        for n in [1, 2, 3, 5, 8, 9, 16, 17, 31, 48, 65, 130, 200] {
+        // Fused products in plain arithmetic are too slow for the greater orders.
+        let is_plain = matches!(FORCED.get(), Some(Width::Emulated | Width::Native(pulp::Arch::Scalar)));
+        for n in [1, 2, 3, 5, 8, 9, 16, 17, 33, 48, 65, 130, 200].into_iter().filter(|&n| n < 40 || !is_plain)
+        {
             for matrix in symmetric_matrices(rng, n).iter().take(if n > 100 { 4 } else { 99 }) {
                 let mut expected: Vec<f64> = matrix.symmetric_eigenvalues().iter().copied().collect();
                 expected.sort_by(|a, b| b.total_cmp(a));

@@ -28,7 +28,7 @@ pub fn relaxations(problem: &Problem, node: &Node) -> Vec<(String, Block, Box<dy
     };
     if matches!(problem.covariance().form(), Form::Factor(_)) {
         block.load_factor(problem, node);
-        add("design", &block, Box::new(Design::default()));
+        add("design", &block, Box::<Design>::default());
     }
     block.load_matrix(problem, node);
     for schur in [false, true] {
@@ -37,14 +37,14 @@ pub fn relaxations(problem: &Problem, node: &Node) -> Vec<(String, Block, Box<dy
         } else if schur {
             block.condition();
         }
-        add("factorization", &block, Box::new(Factorization::default()));
+        add("factorization", &block, Box::<Factorization>::default());
         for (name, scaled) in [("shifted", false), ("scaled", true)] {
             let mut shifted = Shifted::default();
             (shifted.scaled, shifted.shrink_only) = (scaled, !square);
             add(name, &block, Box::new(shifted));
         }
         if square {
-            add("linx", &block, Box::new(Linx::default()));
+            add("linx", &block, Box::<Linx>::default());
             let mut complement = Complement::default();
             if complement.prepare(&block) {
                 add("complement", &block, Box::new(complement));
