@@ -41,7 +41,7 @@ pub(super) fn read(text: &str, dialect: &Dialect, notes: &mut Vec<String>) -> Fa
         while let Some(field) = scanner.field() {
             grid.push_text(&field.text, field.quoted)?;
         }
-        grid.end_row(line);
+        grid.end_row(line)?;
         scanner.next_line();
     }
     if let Some(line) = first_commented {
@@ -96,7 +96,10 @@ fn check_size(text: &str, separator: Separator) -> Fallible<()> {
         return Ok(());
     }
     let bytes = text.as_bytes();
-    let count = |mark: u8| bytes.iter().filter(|&&byte| byte == mark).count();
+    // Sums that fit a byte let the compiler count a whole vector at a time.
+    let in_chunk =
+        |chunk: &[u8], mark: u8| chunk.iter().fold(0u8, |sum, &byte| sum.wrapping_add((byte == mark).into()));
+    let count = |mark: u8| bytes.chunks(224).map(|chunk| usize::from(in_chunk(chunk, mark))).sum::<usize>();
     let lines = || count(b'\n').max(count(b'\r'));
     limits::check_cells(match separator {
         Separator::Comma => count(b',') + lines(),
@@ -144,12 +147,14 @@ fn fit(lines: &[&str], separator: Separator) -> Fit {
 
 /// The separator that leaves the most digits inside numbers, on the first and the last lines.
 fn find_separator(text: &str) -> Separator {
-    let lines = || text.split(['\n', '\r']).filter(|line| !line.trim().is_empty() && !is_comment(line));
-    let sample: Vec<&str> = lines()
-        .take(40)
-        .chain(lines().rev().take(20))
-        .map(|line| &line[..line.floor_char_boundary(4096)])
-        .collect();
+    const WINDOW: usize = 1 << 20;
+    fn lines(text: &str) -> impl DoubleEndedIterator<Item = &str> {
+        let lines = text.split(['\n', '\r']).filter(|line| !line.trim().is_empty() && !is_comment(line));
+        lines.map(|line| &line[..line.floor_char_boundary(4096)])
+    }
+    let head = &text[..text.floor_char_boundary(WINDOW)];
+    let tail = &text[text.floor_char_boundary(text.len().saturating_sub(WINDOW))..];
+    let sample: Vec<&str> = lines(head).take(40).chain(lines(tail).rev().take(20)).collect();
     // Of equals, the last wins: `1,5;2,5` splits at the semicolon.
     let best = [Separator::Comma, Separator::Bar, Separator::Semicolon, Separator::Tab]
         .map(|separator| (separator, fit(&sample, separator)))

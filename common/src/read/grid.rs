@@ -67,16 +67,20 @@ impl Grid {
         Ok(())
     }
 
-    pub fn end_row(&mut self, line: usize) {
+    pub fn end_row(&mut self, line: usize) -> Fallible<()> {
         let written = self.cells.len() - self.row_start;
         let len =
             self.cells[self.row_start..].iter().rposition(|c| c.kind != Kind::Empty).map_or(0, |j| j + 1);
         self.cells.truncate(self.row_start + len);
         if len > 0 {
+            if self.rows.len() > limits::ROWS {
+                refuse!("line {line} is past the limit of {} rows", limits::ROWS);
+            }
             let [start, len, written, line] = [self.row_start, len, written, line].map(|count| count as u32);
             self.rows.push(Span { start, len, written, line });
         }
         self.row_start = self.cells.len();
+        Ok(())
     }
 
     /// Settles the margin and the decimal mark, once every cell is in.

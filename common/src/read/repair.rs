@@ -50,9 +50,7 @@ pub(super) fn covariance(
             if !options.repair {
                 check_explained(&matrix, &rounding, &quick, variables)?;
             }
-            let extremes = if quick.exact { quick } else { Extremes::exact(&matrix) };
-            check_least(&extremes)?;
-            matrix = without_negative_eigenvalues(&matrix, &rounding, &extremes, notes);
+            matrix = without_negative_eigenvalues(&matrix, &rounding, &quick, notes)?;
             Covariance::from_matrix(matrix.clone())?
         }
         checked => checked?,
@@ -230,7 +228,7 @@ fn without_negative_eigenvalues(
     rounding: &Rounding,
     extremes: &Extremes,
     notes: &mut Vec<String>,
-) -> DMatrix<f64> {
+) -> Fallible<DMatrix<f64>> {
     let weight = |variance: f64| match rounding.error(variance, variance.abs()) + 1e-7 * variance.abs() {
         error if error > 0.0 => error.sqrt(),
         _ => 1.0,
@@ -245,13 +243,19 @@ fn without_negative_eigenvalues(
         |i: usize, l: usize| if is_zero[i] { 0.0 } else { weights[i] * vectors[(i, l)] * values[l].sqrt() };
     let factor = DMatrix::from_fn(n, kept, entry);
     let repaired = &factor * factor.transpose();
+    let change = &repaired - matrix;
+    // No eigenvalue of C is below minus the greatest of the change, which spares a second spectrum.
+    let least = if extremes.exact { extremes.least } else { -Extremes::quick(&change).greatest };
+    if !extremes.exact && least < -GREATEST_FAULT * extremes.greatest / 2.0 {
+        check_least(&Extremes::exact(matrix))?;
+    }
     notes.push(format!(
-        "repaired a slightly indefinite matrix: set {} to zero (the least was {}, the greatest is {}), which moved \
+        "repaired a slightly indefinite matrix: set {} to zero (the least was about {}, the greatest is {}), which moved \
          no entry by more than {:.1e}",
         counted(values.iter().filter(|&&value| value < 0.0).count(), "negative eigenvalue"),
-        brief(extremes.least),
+        brief(least),
         brief(extremes.greatest),
-        (&repaired - matrix).amax()
+        change.amax()
     ));
-    repaired
+    Ok(repaired)
 }

@@ -55,7 +55,8 @@ pub(super) fn unpacked(bytes: Vec<u8>) -> Fallible<Vec<u8>> {
         if bytes.last_chunk().is_some_and(|&size| u32::from_le_bytes(size) as usize > limits::BYTES) {
             refuse!("the gzip data is cut short, or unpacks to more than the limit of 1 GiB");
         }
-        let mut whole = MultiGzDecoder::new(&bytes[..]).take(limits::BYTES as u64 + 1);
+        let whole = MultiGzDecoder::new(&bytes[..]).take(limits::BYTES as u64 + 1);
+        let mut whole = io::BufReader::with_capacity(1 << 20, whole);
         let size = io::copy(&mut whole, &mut io::sink()).map_err(damaged)?;
         limits::check_bytes(size)?;
         plain.reserve_exact(size as usize - plain.len());

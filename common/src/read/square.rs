@@ -77,15 +77,17 @@ impl<'a> Layout<'a> {
             refuse!("there are no numbers below the header")
         };
         let (height, width) = (body.len(), body.iter().map(|row| row.len).max().unwrap_or(0));
+        if height > limits::ORDER + 2 {
+            limits::check_order(height.min(width))?;
+            return Err(Fault(not_square(height, width)));
+        }
         let column = |rows: &'_ [Row<'a>]| rows.iter().map(|row| row.get(0)).collect::<Vec<_>>().into_iter();
         let has_words = column(body).filter(|cell| cell.kind == Kind::Text).count() * 2 > height;
         let may_label = options.labels != Some(0) && width > 1;
         let layout = |header, labelled, rows: &[Row<'a>], guess| {
             Ok(Self { header, labelled, rows: rows.into(), guess })
         };
-        if height > limits::ORDER + 1 {
-            return layout(None, has_words, body, None);
-        }
+
         let above = frame.header(|row| row.len == width || (row.len + 1 == width && height < width));
         let is_open =
             frame.is_header_open() && (above.is_none() || first.separator() == Some(Separator::Space));

@@ -66,7 +66,7 @@ fn choose<'a, Book: Reader<Cursor<&'a [u8]>>>(
     let mut load = |name: &str| {
         let mut sheet = Sheet::default();
         fill(&mut book, name, &mut sheet)?;
-        sheet.grid.end_row(sheet.row + 1);
+        sheet.grid.end_row(sheet.row + 1)?;
         Ok::<_, Fault>(sheet.grid)
     };
     if let Some(wanted) = &dialect.sheet {
@@ -111,7 +111,7 @@ impl Sheet {
             );
         }
         if row > self.row {
-            self.grid.end_row(self.row + 1);
+            self.grid.end_row(self.row + 1)?;
             (self.row, self.column) = (row, 0);
         }
         for _ in self.column..column {

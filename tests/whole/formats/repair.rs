@@ -65,3 +65,21 @@ fn a_large_indefinite_matrix_is_refused_with_an_eigenvalue() {
     // The least eigenvalue is just above 1 − 2·0.6.
     refused(join(&matrix, ","), "", &["eigenvalue of -0.19", "or less"]);
 }
+
+#[test]
+fn the_limit_on_repair_holds_for_a_large_matrix() {
+    // A diagonal matrix whose many small eigenvalues hide one block's eigenvalue 1 − |c|.
+    let with = |c: f64| {
+        let entry = |i: usize, j: usize| match (i.max(j), i == j) {
+            (0 | 1, true) => 1.0,
+            (1, false) => c,
+            (_, true) => 2.0 * (i as f64 / 310.0).powi(3),
+            _ => 0.0,
+        };
+        let matrix: Cells = (0..310).map(|i| (0..310).map(|j| entry(i, j).to_string()).collect()).collect();
+        Files::new(&[("m", join(&matrix, ",").as_bytes())])
+    };
+    let arguments = "evaluate m --subset 1 --repair";
+    Answer::of(&mut with(1.0015).gmesp(arguments)).says("the least was about -0.0015");
+    refuses(&mut with(1.0025).gmesp(arguments), &["not positive semidefinite"]);
+}
