@@ -53,7 +53,7 @@ pub fn run(args: Args, context: &Context) -> Result<ExitCode, Failure> {
     }
     let problem = Arc::new(args.problem.load()?.problem(args.size.s, args.size.t)?);
     let settings = args.search.settings(&problem)?;
-    let mut reporter = Reporter::new(&args.files, context, &problem, &settings)?;
+    let mut reporter = Reporter::new(&args.files, context, &problem, &settings);
 
     let mut server = Server::start(Arc::clone(&problem), &settings, context.started, access)?;
     if let Some(path) = &args.address_file {

@@ -9,8 +9,9 @@ const MOST_MOMENTS: usize = 4096;
 
 /// Bound and incumbent over time, and how the incumbent came about.
 pub struct History {
-    /// The moments of a resumed search's earlier runs are not known.
-    resumed: bool,
+    /// Whether subsets found at the root can be told from later ones: the root must be in this run,
+    /// and a job of its own, as it is with exact relaxations.
+    sees_root: bool,
     moments: Vec<Moment>,
     /// The least time between two moments with the same incumbent.
     spacing: f64,
@@ -29,7 +30,8 @@ impl History {
     /// To be called before the search, which may itself write the checkpoint.
     pub fn new(settings: &Settings) -> Self {
         let resumed = settings.checkpoint.as_ref().is_some_and(|path| path.exists());
-        Self { resumed, moments: Vec::new(), spacing: 0.0, best: None, at_root: None, improvements: 0 }
+        let sees_root = settings.exact_relaxations && !resumed;
+        Self { sees_root, moments: Vec::new(), spacing: 0.0, best: None, at_root: None, improvements: 0 }
     }
 
     /// Takes note of a moment, and says whether its subset is better than any before.
@@ -62,12 +64,12 @@ impl History {
 
     /// The objective of the best subset known at the root.
     pub fn heuristic_objective(&self) -> Option<f64> {
-        self.at_root.filter(|_| !self.resumed)
+        self.at_root.filter(|_| self.sees_root)
     }
 
     /// How often a better subset was found below the root.
     pub fn improvements(&self) -> Option<u64> {
-        (!self.resumed).then_some(self.improvements)
+        self.sees_root.then_some(self.improvements)
     }
 
     /// Bound and incumbent against time.
@@ -102,7 +104,7 @@ mod tests {
 
     #[test]
     fn only_subsets_found_below_the_root_count_as_improvements() {
-        let mut history = History::new(&Settings::default());
+        let mut history = History::new(&Settings { exact_relaxations: true, ..Settings::default() });
         let course = [(0, 1.0), (0, 2.0), (5, 2.0), (9, 3.0)];
         assert_eq!(
             course.map(|(nodes, value)| history.record(&moment(nodes, value))),

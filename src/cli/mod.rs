@@ -1,5 +1,4 @@
 //! The command line: one file a command, and the pieces that they share.
-#![allow(dead_code, reason = "the commands that use the shared pieces are still to come")]
 
 mod bench;
 mod bound;

@@ -39,16 +39,14 @@ pub struct Reporter<'a> {
 }
 
 impl<'a> Reporter<'a> {
-    /// Refuses files that could not be written.
     pub fn new(
         files: &'a ReportArgs,
         context: &'a Context,
         problem: &'a Problem,
         settings: &'a Settings,
-    ) -> Result<Self, Failure> {
-        files.output.iter().chain(&files.plot).try_for_each(|path| output::check_writable(path))?;
+    ) -> Self {
         let (progress, history) = (Progress::new(&context.logging), History::new(settings));
-        Ok(Self { files, context, problem, settings, progress, history })
+        Self { files, context, problem, settings, progress, history }
     }
 
     /// Takes note of a moment of the search.

@@ -38,7 +38,7 @@ pub fn run(args: Args, context: &Context) -> Result<ExitCode, Failure> {
     args.files.check(args.problem.files().chain(&args.search.checkpoint))?;
     let problem = Arc::new(args.problem.load()?.problem(args.size.s, args.size.t)?);
     let settings = args.search.settings(&problem)?;
-    let mut reporter = Reporter::new(&args.files, context, &problem, &settings)?;
+    let mut reporter = Reporter::new(&args.files, context, &problem, &settings);
     let observer = &mut |outcome: &Outcome| reporter.observe(outcome);
     let threads = args.threads.unwrap_or_else(|| (search::cores() / args.workers.unwrap_or(1)).max(1));
     let outcome = match args.workers {

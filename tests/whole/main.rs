@@ -1,7 +1,12 @@
 //! Whole runs of the built program. One binary, as each would take seconds to link.
 
+mod bound;
 mod cluster;
 mod formats;
+mod library;
 mod reference;
+mod small;
+mod solve;
 mod support;
+mod sweep;
 mod usage;

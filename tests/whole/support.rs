@@ -1,5 +1,4 @@
 //! What the tests of whole runs share.
-#![allow(dead_code, reason = "the tests that use these are still to come")]
 
 use std::path::{Path, PathBuf};
 use std::process::Command;

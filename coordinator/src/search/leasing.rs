@@ -47,8 +47,9 @@ impl Search {
     fn job_length(&self, now: Duration) -> Length {
         let solo = self.pacing.pace == Pace::Solo;
         let at_root = self.ledger.statistics.nodes == 0;
-        // The root's bound tells whether a gap is loose.
-        let root_alone = !solo || self.settings.gap > tolerance::OPTIMAL_GAP;
+        // The root's bound tells whether a gap is loose, and the paper's tables set its subsets apart.
+        let root_alone =
+            !solo || self.settings.exact_relaxations || self.settings.gap > tolerance::OPTIMAL_GAP;
         if (at_root && root_alone) || self.pool.len() <= self.roster.idle.len() {
             Length::Split
         } else if self.should_tighten(now) {

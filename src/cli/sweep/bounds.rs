@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use gmesp_common::{Link, Problem, tolerance};
+use gmesp_worker::RootBound;
 use serde_json::{Value, json};
 
 use super::concavity::{self, Bracket};
@@ -38,17 +39,15 @@ impl<'a> Bounds<'a> {
                 continue;
             };
             let time = deadline.share(self.names.len() - at);
-            let bound = engine.root_bound(kind, None, &time).bound;
-            let stopped = time.should_stop();
-            // The Lagrangian spectral bound is minimised with no guarantee of how closely, so
-            // there, as after an early stop, only a subset's value is sure to lie below it.
-            let converged = !stopped && (name == BoundName::Ddgfact || plain);
+            let RootBound { bound, attained, .. } = engine.root_bound(kind, None, &time);
             if let Some(upper) = bound.filter(|_| CONCAVE.contains(&name)) {
-                let lower = if converged { Some(upper - tolerance::OPTIMAL_GAP) } else { objective };
+                // The Lagrangian spectral bound is minimised with no guarantee of how closely, so
+                // there only a subset's value is sure to lie below it.
+                let lower = attained.map(|value| value.min(upper - tolerance::OPTIMAL_GAP)).or(objective);
                 self.solved[at].push(Bracket { t, lower: lower.unwrap_or(f64::NEG_INFINITY), upper });
             }
             infeasible |= bound.is_none();
-            stopped_early |= stopped;
+            stopped_early |= time.should_stop();
             bounds.push(bound);
         }
         let mut row = self.row(s, t, &bounds, objective, plain);
