@@ -59,7 +59,7 @@ impl Ascent {
         let (plain, accuracy) = (relaxation.is_plain(), if goal.converge { 1e-11 } else { 1e-4 });
         self.enter(relaxation, polytope, accuracy);
         let mut summit = Summit { value: f64::NEG_INFINITY, evaluations: 0 };
-        let (mut precise, mut step, mut steps) = (goal.converge, 1.0, 0);
+        let (mut precise, mut step, mut steps) = (goal.converge, 4.0, 0);
         let mut recent = [f64::INFINITY; MEMORY];
         for iteration in 0..goal.most_iterations {
             summit.evaluations += 1;
@@ -87,12 +87,12 @@ impl Ascent {
             }
 
             self.metric.clear();
-            self.metric.extend(self.x.iter().enumerate().map(|(i, &x)| relaxation.mobility(i, x)));
+            self.metric.extend(self.x.iter().map(|&x| relaxation.mobility(x)));
             if steps > 0 {
                 let next = self
-                    .spectral_step(steps)
+                    .spectral_step()
                     .unwrap_or(step)
-                    .clamp(1e-3 * step.min(1.0), if plain { 1e4 } else { 50.0 });
+                    .clamp(1e-3 * step.min(1.0), if plain { 1e4 } else { 16.0 });
                 self.projection.multipliers.iter_mut().for_each(|multiplier| *multiplier *= next / step);
                 step = next;
             }
@@ -109,14 +109,14 @@ impl Ascent {
                 unsolved.abs() + evaluated.untuned <= CONVERGED || (plain && unsolved <= CONVERGED)
             } else {
                 iteration + 1 >= goal.least_iterations
-                    && above - evaluated.noise > 1.0 * unsolved.max(0.0)
+                    && above - evaluated.noise > 0.2 * unsolved.max(0.0)
                     && (goal.cutoff.is_finite() || unsolved < 1e-3)
             };
             if finished || certificate.bound <= goal.cutoff || link.should_stop() {
                 break;
             }
-            precise |= certificate.bound - goal.cutoff < evaluated.noise * 1.0;
-            relaxation.tune(steps, &mut self.parameters);
+            precise |= certificate.bound - goal.cutoff < evaluated.noise;
+            relaxation.tune(&mut self.parameters);
             self.advance();
             steps += 1;
         }
@@ -134,8 +134,7 @@ impl Ascent {
         self.metric.clear();
         // Rows outside a large working set stay out unless the constraints need them.
         let sparse = relaxation.is_plain() && self.x.len() > 4 * polytope.picks + 100;
-        let mobility = |(i, &x): (usize, &f64)| relaxation.mobility(i, x);
-        self.metric.extend(self.x.iter().enumerate().map(mobility));
+        self.metric.extend(self.x.iter().map(|&x| x + 0.15));
         self.x.iter_mut().filter(|x| sparse && **x == 0.0).for_each(|x| *x = -0.2);
         self.projection.multipliers.clear();
         self.projection.project(polytope, &self.metric, &mut self.x, accuracy);
@@ -147,24 +146,14 @@ impl Ascent {
     }
 
     /// The step of Barzilai and Borwein, from the curvature along the last move.
-    fn spectral_step(&self, steps: usize) -> Option<f64> {
-        let (mut length, mut curvature, mut change) = (0.0, 0.0, 0.0);
-        let (mut mean, mut mass) = (0.0, 0.0);
+    fn spectral_step(&self) -> Option<f64> {
+        let (mut length, mut curvature) = (0.0, 0.0);
         for i in 0..self.x.len() {
-            let (moved, turned) = (self.x[i] - self.last_x[i], self.last_gradient[i] - self.cut.costs[i]);
+            let moved = self.x[i] - self.last_x[i];
             length += moved * moved / self.metric[i];
-            curvature += moved * turned;
-            if moved != 0.0 {
-                change += turned * turned * self.metric[i];
-                mean += turned * self.metric[i];
-                mass += self.metric[i];
-            }
+            curvature += moved * (self.last_gradient[i] - self.cut.costs[i]);
         }
-        change -= mean * mean / mass;
-        let (long, short) = (length / curvature, curvature / change);
-        let _ = (short, steps);
-        let step = long;
-        (curvature > 1e-24 && step.is_finite()).then_some(step)
+        (curvature > 1e-24).then_some(length / curvature)
     }
 
     /// Finds where a full step would lead.

@@ -2,7 +2,7 @@
 
 use gmesp_common::{Branching, Learning, Tally};
 
-use crate::node::{Node, Origin};
+use crate::node::{Node, Origin, Row};
 
 /// For each variable and side, how far the bound fell for a unit of weight moved.
 #[derive(Clone, Debug)]
@@ -37,7 +37,7 @@ impl Pseudocosts {
 
     /// Learns from a child's bound.
     pub fn observe(&mut self, origin: Origin, bound: f64) {
-        let fall = (origin.parent_bound - bound).max(0.0) / origin.distance.max(0.05).powf(1.0);
+        let fall = (origin.parent_bound - bound).max(0.0) / origin.distance.max(0.05);
         if fall.is_finite() {
             let key = 2 * origin.variable + usize::from(origin.chosen);
             self.count(key, Tally { sum: fall, count: 1.0 });
@@ -52,25 +52,32 @@ impl Pseudocosts {
         }
     }
 
-    /// The position among the node's free rows of the one to branch on.
-    pub fn choose(&self, rule: Branching, node: &Node) -> usize {
+    /// How many branchings all threads have learned from.
+    pub fn experience(&self) -> f64 {
+        self.sides[0].count + self.sides[1].count
+    }
+
+    /// The positions among the node's free rows of the `count` best to branch on, best first.
+    pub fn candidates(&self, rule: Branching, node: &Node, count: usize) -> Vec<usize> {
         let means = self.sides.map(|side| (side.sum + 1e-3) / (side.count + 1.0));
-        let score = |position: usize| {
-            let row = &node.free[position];
+        let score = |row: &Row| {
             if rule == Branching::MostFractional {
                 // At an integer point a chosen row goes first: leaving it out moves the bound most.
                 return row.weight * (1.0 - row.weight) + 1e-9 * row.weight;
             }
             let fall = |side: usize, distance: f64| {
                 let tally = self.tallies[2 * row.variable + side];
-                let prior = 1.0;
-                (distance.max(0.0).powf(1.0) * (tally.sum + prior * 1.0 * means[side])
-                    / (tally.count + prior))
-                    .max(1e-6)
+                (distance * (tally.sum + means[side]) / (tally.count + 1.0)).max(1e-6)
             };
-            fall(0, row.weight).powf(1.0) * fall(1, 1.0 - row.weight)
+            fall(0, row.weight) * fall(1, 1.0 - row.weight)
         };
-        let scores = (0..node.free.len()).map(|position| (position, score(position)));
-        scores.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(position, _)| position)
+        let mut scores: Vec<(usize, f64)> = node.free.iter().map(score).enumerate().collect();
+        let order = |a: &(usize, f64), b: &(usize, f64)| b.1.total_cmp(&a.1);
+        if count < scores.len() {
+            scores.select_nth_unstable_by(count - 1, order);
+            scores.truncate(count);
+        }
+        scores.sort_unstable_by(order);
+        scores.into_iter().map(|(position, _)| position).collect()
     }
 }

@@ -68,13 +68,19 @@ impl Root {
     /// Solves one method's relaxation, into the certificate. A plain one converges, and the others
     /// have kinks where they only come near.
     pub fn solve(&mut self, problem: &Problem, method: Method, schur: bool, link: &dyn Link) {
-        let most_iterations = if method == Method::Factorization { 5000 } else { 300 };
+        let most_iterations = if method == Method::Factorization {
+            5000
+        } else if self.node.free.len() > DENSE_ORDER {
+            30
+        } else {
+            300
+        };
         let goal = Goal { cutoff: f64::NEG_INFINITY, least_iterations: 0, most_iterations, converge: true };
         self.bounder.load(problem, &self.node, method, schur);
         if method == Method::Spectral {
             self.bounder.spectral(problem, &self.inequalities, &mut self.node, goal, link);
         } else {
-            self.bounder.race(problem, &mut self.node, &[method], goal, link);
+            self.bounder.relax_apart(problem, &mut self.node, method, goal, link);
         }
     }
 }
@@ -113,11 +119,12 @@ impl Engine {
         let live = root.node.live().count();
         let schur =
             !matches!(kind, BoundKind::Ddgfact | BoundKind::Spectral) && !self.strategy.exact_relaxations;
-        let mut plan = methods(problem, kind, live, schur).to_vec();
+        let mut plan = methods(problem, kind, &root.node, schur).to_vec();
         let takes_the_best = matches!(kind, BoundKind::Auto | BoundKind::Shifted);
-        if takes_the_best && live <= DENSE_ORDER {
-            // The least and the greatest shift, which the search over shifts only comes near.
-            plan.extend([Method::Factorization, Method::Spectral]);
+        // The least and the greatest shift, which the search over shifts only comes near.
+        if takes_the_best {
+            plan.insert(0, Method::Factorization);
+            plan.extend((live <= DENSE_ORDER).then_some(Method::Spectral));
         }
         for (at, &method) in plan.iter().enumerate() {
             if at == 0 || (!link.should_stop() && method != plan[0]) {

@@ -136,6 +136,22 @@ impl Node {
         });
     }
 
+    /// The node without one free row, and the node with it.
+    pub fn children(&self, problem: &Problem, position: usize) -> [Self; 2] {
+        let Row { variable, weight, .. } = self.free[position];
+        [false, true].map(|chosen| {
+            let distance = if chosen { 1.0 - weight } else { weight };
+            let origin = Some(Origin { variable, chosen, distance, parent_bound: self.bound });
+            let mut child = Self { share: self.share / 2.0, origin, ..self.clone() };
+            // A subset that holds a twin of the row in its place has an equal in the other child.
+            let is_twin = |at: usize| {
+                problem.are_twins(variable, self.free[at].variable, self.live().map(|row| row.variable))
+            };
+            child.fix(|at| (at == position || (!chosen && is_twin(at))).then_some(chosen));
+            child
+        })
+    }
+
     pub fn inherited_cut(&self, cut: &mut Cut) {
         cut.set(self.cut_constant, &[], 0);
         cut.costs.extend(self.free.iter().map(|row| row.cost));

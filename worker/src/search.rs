@@ -2,17 +2,21 @@
 
 use std::time::Instant;
 
-use gmesp_common::{Job, JobRunner, Link, Report, Statistics, tolerance};
+use gmesp_common::{BoundKind, Branching, Job, JobRunner, Link, Report, Statistics, tolerance};
 
 use crate::ascent::Goal;
-use crate::bounder::{Bounder, methods};
+use crate::bounder::{Bounder, DENSE_ORDER, methods};
 use crate::bounds::Method;
 use crate::branching::Pseudocosts;
 use crate::cut::Cut;
 use crate::engine::Engine;
 use crate::heuristics::Scout;
-use crate::node::{Node, Origin, Remainder, variables};
+use crate::node::{Node, Remainder, variables};
 use crate::polytope::Solved;
+
+/// Strong branching begins where a node's share of the nodes so far is this many.
+const STRONG_BRANCHING_NODES: f64 = 300.0;
+const STRONG_CANDIDATES: usize = 10;
 
 /// The state of one searching thread.
 pub struct Searcher {
@@ -79,8 +83,8 @@ impl Searcher {
 
     /// Closes the node, or puts its children on the stack.
     fn expand(&mut self, mut node: Node, link: &dyn Link) {
-        let is_root = node.share == 1.0;
-        if is_root && node.method.is_none() {
+        let (is_root, was_cold) = (node.share == 1.0, node.method.is_none());
+        if is_root && was_cold {
             self.scout.first_incumbent(link);
         }
         if !self.settle(&mut node, link) {
@@ -90,10 +94,11 @@ impl Searcher {
         let excess = self.relax(&mut node, link);
         node.adopt(&self.bounder.certificate);
         if is_root {
-            self.statistics.root_bound.get_or_insert(node.bound);
+            let own = Some(self.bounder.certificate.bound).filter(|bound| bound.is_finite());
+            self.statistics.root_bound = own.or(Some(node.bound));
         }
         if let Some(origin) = node.origin.take() {
-            self.pseudocosts.observe(origin, self.estimate(&node).max(self.cutoff(link) - 0.0));
+            self.pseudocosts.observe(origin, node.bound.max(self.cutoff(link) - 1.0));
         }
         if node.bound > self.cutoff(link) {
             self.scout.visit(&node, is_root, link);
@@ -108,26 +113,19 @@ impl Searcher {
             self.statistics.integer_pruned += u64::from(excess.is_some());
             return;
         }
-        let (before, estimate) = (node.free.len(), self.estimate(&node));
+        let before = node.free.len();
         if !self.fix(&mut node, link) {
             return;
         }
-        // A large root that has shrunk is worth bounding again, perhaps by a stronger method.
-        let shrunk = is_root && before > crate::bounder::DENSE_ORDER && node.free.len() < before * 3 / 4;
-        if shrunk || !matches!(node.remainder(self.engine.problem.s()), Remainder::Many { .. }) {
+        // A large root is bounded again where it has shrunk, or a stronger method now fits.
+        let outgrown = node.method.is_some_and(|method| !self.methods(&node).contains(&method));
+        let unraced = was_cold && node.method.is_some() && self.methods(&node).len() > 1;
+        let again =
+            is_root && before > DENSE_ORDER && (outgrown || unraced || node.free.len() < before * 3 / 4);
+        if again || !matches!(node.remainder(self.engine.problem.s()), Remainder::Many { .. }) {
             self.stack.push(node);
         } else {
-            self.branch(node, estimate);
-        }
-    }
-
-    /// Where the node's relaxation would end, were it solved.
-    fn estimate(&self, node: &Node) -> f64 {
-        let w = 0.0f64;
-        if self.bounder.value.is_finite() {
-            w * self.bounder.value.min(node.bound) + (1.0 - w) * node.bound
-        } else {
-            node.bound
+            self.branch(node, link);
         }
     }
 
@@ -187,22 +185,31 @@ impl Searcher {
         let live: Vec<usize> = node.live().map(|row| row.variable).collect();
         covariance.rank() < covariance.n()
             && (covariance.rank_ceiling(&live[..node.chosen.len()]) + picks < t
-                || (live.len() <= crate::bounder::DENSE_ORDER && covariance.rank_ceiling(&live) < t)
+                || (live.len() <= DENSE_ORDER && covariance.rank_ceiling(&live) < t)
                 || covariance.spans_less_than(&live, t))
+    }
+
+    fn methods(&self, node: &Node) -> &'static [Method] {
+        let strategy = self.engine.strategy;
+        methods(&self.engine.problem, strategy.bound, node, !strategy.exact_relaxations)
     }
 
     /// Bounds the node. With exact relaxations, returns the excess at an integer optimum.
     fn relax(&mut self, node: &mut Node, link: &dyn Link) -> Option<f64> {
         let (problem, strategy) = (&self.engine.problem, self.engine.strategy);
         let exact = strategy.exact_relaxations;
-        let methods = methods(problem, strategy.bound, node.chosen.len() + node.free.len(), !exact);
-        let warm = node.method.filter(|method| methods.contains(method));
+        let sieve = node.method.is_none()
+            && node.free.len() > DENSE_ORDER
+            && matches!(strategy.bound, BoundKind::Auto | BoundKind::Shifted);
+        let methods = if sieve { &[Method::Factorization] } else { self.methods(node) };
         let cutoff = self.cutoff(link);
+        let rematch = methods.len() > 1 && node.share == 1.0;
+        let warm = node.method.filter(|method| methods.contains(method) && !rematch);
         let goal = match warm {
             _ if exact => {
                 Goal { cutoff: f64::NEG_INFINITY, least_iterations: 0, most_iterations: 1000, converge: true }
             }
-            Some(_) => Goal { cutoff, least_iterations: 3, most_iterations: 30, converge: false },
+            Some(_) => Goal { cutoff, least_iterations: 3, most_iterations: 12, converge: false },
             None => Goal { cutoff, least_iterations: 25, most_iterations: 100, converge: false },
         };
         let method = warm.unwrap_or(methods[0]);
@@ -249,20 +256,41 @@ impl Searcher {
         alive
     }
 
-    fn branch(&mut self, mut node: Node, parent_bound: f64) {
-        let position = self.pseudocosts.choose(self.engine.strategy.branching, &node);
-        let row = node.free[position];
-        node.share /= 2.0;
-        // A subset that holds a twin of the row in its place has an equal in the other child.
-        let is_twin =
-            |other| self.engine.problem.are_twins(row.variable, other, node.live().map(|row| row.variable));
-        self.decisions.clear();
-        self.decisions.extend(variables(&node.free).map(|other| is_twin(other).then_some(false)));
-        for (mut child, chosen) in [(node.clone(), false), (node, true)] {
-            child.fix(|at| if chosen { (at == position).then_some(true) } else { self.decisions[at] });
-            let distance = if chosen { 1.0 - row.weight } else { row.weight };
-            child.origin = Some(Origin { variable: row.variable, chosen, distance, parent_bound });
-            self.stack.push(child);
+    fn branch(&mut self, node: Node, link: &dyn Link) {
+        let strategy = self.engine.strategy;
+        // A node that holds a large share of a long search is worth trying its best candidates.
+        let thorough = strategy.branching == Branching::Pseudocost
+            && !strategy.exact_relaxations
+            && self.cutoff(link).is_finite()
+            && self.pseudocosts.experience() * node.share > STRONG_BRANCHING_NODES;
+        let candidates = self.pseudocosts.candidates(
+            strategy.branching,
+            &node,
+            if thorough { STRONG_CANDIDATES } else { 1 },
+        );
+        let mut best = (f64::NEG_INFINITY, None);
+        for &position in &candidates {
+            let mut children = node.children(&self.engine.problem, position);
+            let mut score = 1.0;
+            for child in children.iter_mut().filter(|_| thorough && !link.should_stop()) {
+                score *= (node.bound - self.probe(child, link)).max(1e-6);
+            }
+            if best.1.is_none() || score > best.0 {
+                best = (score, Some(children));
+            }
         }
+        self.stack.extend(best.1.into_iter().flatten());
+    }
+
+    /// Bounds a child that may never be searched, and leaves it with what that proves.
+    fn probe(&mut self, child: &mut Node, link: &dyn Link) -> f64 {
+        let origin = child.origin.take();
+        if !self.settle(child, link) {
+            return self.cutoff(link);
+        }
+        self.relax(child, link);
+        child.adopt(&self.bounder.certificate);
+        origin.inspect(|&origin| self.pseudocosts.observe(origin, child.bound.max(self.cutoff(link) - 1.0)));
+        child.bound.max(self.cutoff(link))
     }
 }

@@ -21,6 +21,8 @@ pub(super) struct Bisection<T> {
     forward: Dense<T>,
     backward: Dense<T>,
     pivots: Dense<T>,
+    gram: Dense<T>,
+    next: Dense<T>,
 }
 
 impl<T: Real> Bisection<T> {
@@ -49,9 +51,9 @@ impl<T: Real> Bisection<T> {
         self.brackets.reset(3, n.max(GRID));
         values.clear();
         dispatch!(simd => self.bracket(simd, low, high.max(low), most, values));
-        found.reset(n, values.len());
+        found.reshape(n, values.len());
         for buffer in [&mut self.forward, &mut self.backward, &mut self.pivots] {
-            buffer.reset(n, 1);
+            buffer.reshape(n, 1);
         }
         dispatch!(simd => self.twist(simd, matrix, found));
         self.orthonormalize(found)
@@ -184,7 +186,7 @@ impl<T: Real> Bisection<T> {
 
     /// Z ← Z(3I − ZᵀZ)/2, which squares the distance from orthogonality.
     fn orthonormalize(&mut self, found: &mut Dense<T>) -> bool {
-        let (gram, next) = (&mut self.forward, &mut self.backward);
+        let (gram, next) = (&mut self.gram, &mut self.next);
         for _ in 0..6 {
             multiply_transposed(gram, found, found, Shape::Full);
             for l in 0..gram.rows() {
@@ -197,6 +199,8 @@ impl<T: Real> Bisection<T> {
                 squares.wide().sqrt()
             });
             if distance.is_nan() || distance > 0.9 {
+                // What is not finite must not linger in the padding.
+                [gram, next, found].into_iter().for_each(|buffer| buffer.reset(0, 0));
                 return false;
             }
             for l in 0..gram.rows() {

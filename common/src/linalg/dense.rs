@@ -37,6 +37,14 @@ impl<T: Real> Dense<T> {
         self.lines.resize(lines * rows.next_multiple_of(ROW_GROUP), CacheLine::zeroed());
     }
 
+    /// As [`Self::reset`], for a caller that will write every entry: if the size is the same, the
+    /// old ones stay.
+    pub fn reshape(&mut self, rows: usize, columns: usize) {
+        if (rows, columns) != (self.rows, self.columns) || self.stride == 0 {
+            self.reset(rows, columns);
+        }
+    }
+
     /// Becomes the matrix with the given entries.
     #[inline]
     pub fn fill(&mut self, rows: usize, columns: usize, mut entry: impl FnMut(usize, usize) -> T) {

@@ -23,7 +23,7 @@ pub use jacobi::squared_singular_values;
 use nalgebra::DMatrix;
 pub use product::{Shape, column_squares, multiply, multiply_transposed};
 pub use secular::Secular;
-pub use simd::Real;
+pub use simd::{Real, vectorized};
 
 /// The eigenvalues of a finite symmetric matrix, descending.
 pub fn eigenvalues(matrix: &DMatrix<f64>) -> Vec<f64> {

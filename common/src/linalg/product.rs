@@ -99,14 +99,14 @@ fn product<T: Real, S: Simd, const TRANSPOSED: bool>(
 /// out = AB
 pub fn multiply<T: Real>(out: &mut Dense<T>, a: &Dense<T>, b: &Dense<T>, shape: Shape) {
     assert_eq!(a.columns(), b.rows());
-    out.reset(a.rows(), b.columns());
+    out.reshape(a.rows(), b.columns());
     dispatch!(simd => product::<T, _, false>(simd, out, a, b, shape));
 }
 
 /// out = AᵀB
 pub fn multiply_transposed<T: Real>(out: &mut Dense<T>, a: &Dense<T>, b: &Dense<T>, shape: Shape) {
     assert_eq!(a.rows(), b.rows());
-    out.reset(a.columns(), b.columns());
+    out.reshape(a.columns(), b.columns());
     dispatch!(simd => product::<T, _, true>(simd, out, a, b, shape));
 }
 

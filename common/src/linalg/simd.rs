@@ -247,6 +247,13 @@ macro_rules! dispatch {
 }
 pub(super) use dispatch;
 
+/// Runs plain loops with the compiler free to use this CPU's widest vectors. The closure must be
+/// `#[inline(always)]`.
+#[inline(always)]
+pub fn vectorized<R>(loops: impl FnOnce() -> R) -> R {
+    dispatch!(_simd => loops())
+}
+
 /// Covers a range of vector columns with strips of up to three, which fill the registers without
 /// spilling. In `$body`, the constant `$width` is the strip's width and `$at` its first column.
 macro_rules! for_strips {

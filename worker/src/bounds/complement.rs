@@ -46,6 +46,10 @@ impl Complement {
 }
 
 impl Relaxation for Complement {
+    fn warm_start(&mut self) {
+        self.shifted.warm_start();
+    }
+
     fn cold_start(&mut self, _: &Block, parameters: &mut Parameters) {
         self.shifted.cold_start(&self.inverse, parameters);
     }
@@ -67,11 +71,11 @@ impl Relaxation for Complement {
         Some(evaluated)
     }
 
-    fn tune(&mut self, iteration: usize, parameters: &mut Parameters) {
-        self.shifted.tune(iteration, parameters);
+    fn tune(&mut self, parameters: &mut Parameters) {
+        self.shifted.tune(parameters);
     }
 
-    fn mobility(&self, i: usize, x: f64) -> f64 {
-        self.shifted.mobility(i, 1.0 - x)
+    fn mobility(&self, x: f64) -> f64 {
+        self.shifted.mobility(1.0 - x)
     }
 }

@@ -22,7 +22,6 @@ pub struct Linx {
     inside: Vec<f64>,
     /// eᵇ ∘ diag(W⁻¹); the best b makes it 1.
     outside: Vec<f64>,
-    mobilities: Vec<f64>,
     costs: Vec<f64>,
 }
 
@@ -75,7 +74,6 @@ impl Relaxation for Linx {
         let mut constant = block.offset - log_product((0..m).map(|i| self.inverse[(i, i)])) - m as f64 / 2.0;
         let (mut untuned, mut size) = (0.0, 0.0);
         self.costs.clear();
-        self.mobilities.clear();
         for i in 0..m {
             let ([a, b], weight) = (parameters.scalings[i], block.weight(x, i));
             let p =
@@ -86,24 +84,21 @@ impl Relaxation for Linx {
             size += p + q + a.abs() + b.abs();
             self.costs.push((p - q - a + b) / 2.0);
             untuned += weight * (p - 1.0).powi(2) + (1.0 - weight) * (q - 1.0).powi(2);
-            if i >= block.ones {
-                self.mobilities.push(1.0);
-            }
         }
         cut.set(constant + margin * size, &self.costs, block.ones);
-        Some(Evaluated { untuned: 1.0 * untuned, noise: 0.0 })
+        Some(Evaluated { untuned: 0.2 * untuned, noise: 0.0 })
     }
 
-    fn tune(&mut self, _: usize, parameters: &mut Parameters) {
+    fn tune(&mut self, parameters: &mut Parameters) {
         for ((scalings, p), q) in parameters.scalings.iter_mut().zip(&self.inside).zip(&self.outside) {
             for (scaling, balance) in scalings.iter_mut().zip([p, q]) {
-                let clip = 0.3;
-                *scaling -= (0.5 * 2.0 * (balance - 1.0) / (balance + 1.0)).clamp(-clip, clip);
+                // Near 1 this is half the logarithm, and far from it, bounded.
+                *scaling -= (balance - 1.0) / (balance + 1.0);
             }
         }
     }
 
-    fn mobility(&self, _: usize, x: f64) -> f64 {
-        x * (1.0 - x) * 1.0 + 0.1
+    fn mobility(&self, _: f64) -> f64 {
+        0.3
     }
 }

@@ -67,6 +67,9 @@ pub struct Evaluated {
 
 /// A concave function of the free weights that is nowhere below the objective.
 pub trait Relaxation {
+    /// Begins a node whose parameters come from its parent.
+    fn warm_start(&mut self) {}
+
     /// Sets the parameters for a node with no warm start.
     fn cold_start(&mut self, _block: &Block, _parameters: &mut Parameters) {}
 
@@ -81,12 +84,12 @@ pub trait Relaxation {
         cut: &mut Cut,
     ) -> Option<Evaluated>;
 
-    /// Takes step number `iteration` of this node in the parameters, from the last evaluation.
-    fn tune(&mut self, _iteration: usize, _parameters: &mut Parameters) {}
+    /// Takes a step in the parameters, from the last evaluation.
+    fn tune(&mut self, _parameters: &mut Parameters) {}
 
-    /// How far free weight number `i`, now `x`, moves for a unit of gradient.
-    fn mobility(&self, _i: usize, x: f64) -> f64 {
-        x + 0.05
+    /// How far a weight moves for a unit of gradient.
+    fn mobility(&self, x: f64) -> f64 {
+        x + 0.15
     }
 
     /// Whether it has no parameters and costs less where weights are zero: true of DDGFact.

@@ -5,14 +5,14 @@
 
 use gmesp_common::linalg::{
     self, Dense, Eigensolver, Real, Shape, Wanted, column_squares, eliminate, multiply_transposed,
-    rounding_margin,
+    rounding_margin, vectorized,
 };
 
 use super::{Block, Evaluated, Parameters, Relaxation, log_product, water_level};
 use crate::cut::Cut;
 
 /// Single precision steers while it costs the bound less than this.
-const TOLERABLE_NOISE: f64 = 0.01;
+const TOLERABLE_NOISE: f64 = 0.03;
 
 #[derive(Clone, Debug, Default)]
 pub struct Shifted {
@@ -28,6 +28,8 @@ pub struct Shifted {
     /// The derivative of the value in log μ.
     slope: f64,
     last_slope: f64,
+    /// Steps taken at this node.
+    steps: usize,
     shift_step: f64,
     /// For each row, the value falls as its scale does where this is above 1.
     balance: Vec<f64>,
@@ -57,16 +59,22 @@ impl Proof {
         let m = block.order();
         let unit = (0..m).map(|i| self.roots[i].powi(2) * block.matrix[(i, i)]).fold(self.shift, f64::max);
         solver.matrix.reset(m, m);
-        for i in 0..m {
-            let (row, factor) = (solver.matrix.row_mut(i), self.roots[i] / unit);
-            for ((target, entry), root) in row.iter_mut().zip(block.matrix.row(i)).zip(&self.roots) {
-                // The tiny term rounds away entries whose products would be subnormal, and slow.
-                *target =
-                    (T::of(factor * root * entry) + T::of(T::EPSILON.powi(2))) - T::of(T::EPSILON.powi(2));
-            }
-            row[i] =
-                T::of(factor * self.roots[i] * block.matrix[(i, i)] - self.shift * self.weights[i] / unit);
-        }
+        vectorized(
+            #[inline(always)]
+            || {
+                for i in 0..m {
+                    let (row, factor) = (solver.matrix.row_mut(i), self.roots[i] / unit);
+                    for ((target, entry), root) in row.iter_mut().zip(block.matrix.row(i)).zip(&self.roots) {
+                        // The tiny term rounds away entries whose products would be subnormal, and slow.
+                        *target = (T::of(factor * root * entry) + T::of(T::EPSILON.powi(2)))
+                            - T::of(T::EPSILON.powi(2));
+                    }
+                    row[i] = T::of(
+                        factor * self.roots[i] * block.matrix[(i, i)] - self.shift * self.weights[i] / unit,
+                    );
+                }
+            },
+        );
         let first = 3.0;
         if !solver.solve(Wanted { above_noise: -first, most: m }) {
             return false;
@@ -76,7 +84,7 @@ impl Proof {
             self.raise = units * self.noise;
             self.values.clear();
             self.values.extend(solver.values.iter().map(|value| (value * unit + self.raise).max(0.0)));
-            self.factor.reset(self.values.len(), m);
+            self.factor.reshape(self.values.len(), m);
             for (l, value) in self.values.iter().enumerate() {
                 let length = value.sqrt();
                 solver.vectors.scaled_column(l, length, self.factor.row_mut(l));
@@ -90,24 +98,36 @@ impl Proof {
         let m = block.order();
         multiply_transposed(&mut self.residual, &self.factor, &self.factor, Shape::UpperResult);
         self.margins.clear();
-        for i in 0..m {
-            let (row, root, shift) = (self.residual.row_mut(i), self.roots[i], self.shift * self.weights[i]);
-            let margin =
-                rounding_margin(m) * (row[i] + root * root * block.matrix[(i, i)] + shift) + least_margin;
-            for ((target, entry), other) in
-                row[i..].iter_mut().zip(&block.matrix.row(i)[i..]).zip(&self.roots[i..])
-            {
-                *target -= root * other * entry;
-            }
-            row[i] += shift + margin;
-            self.margins.push(2.0 * margin);
-        }
+        vectorized(
+            #[inline(always)]
+            || {
+                for i in 0..m {
+                    let (row, root, shift) =
+                        (self.residual.row_mut(i), self.roots[i], self.shift * self.weights[i]);
+                    let margin = rounding_margin(m) * (row[i] + root * root * block.matrix[(i, i)] + shift)
+                        + least_margin;
+                    let from = i / 4 * 4;
+                    for ((target, entry), other) in
+                        row[from..].iter_mut().zip(&block.matrix.row(i)[from..]).zip(&self.roots[from..])
+                    {
+                        *target -= root * other * entry;
+                    }
+                    row[i] += shift + margin;
+                    self.margins.push(2.0 * margin);
+                }
+            },
+        );
         eliminate(&mut self.residual, m)
     }
 }
 
 impl Relaxation for Shifted {
+    fn warm_start(&mut self) {
+        (self.steps, self.shift_step) = (0, 0.01);
+    }
+
     fn cold_start(&mut self, block: &Block, parameters: &mut Parameters) {
+        (self.steps, self.shift_step) = (0, 0.1);
         self.double.matrix.copy_from(&block.matrix);
         let values = if self.double.solve_values() { &self.double.values[..] } else { &[] };
         let least = values.first().map_or(1.0, |greatest| greatest * linalg::rounding_margin(block.order()));
@@ -129,8 +149,11 @@ impl Relaxation for Shifted {
             scaling if self.shrink_only => scaling.max(0.0),
             scaling => scaling,
         };
-        // Costs are divided by the weights, so these stay above a floor that rounding cannot reach.
-        let floor = if precise { 1e-6 } else { 1e-3 };
+        // A floor under the weights rounds off the kinks where several vanish together, which
+        // speeds the first steps; it then sinks, but costs are divided by it, so never to zero.
+        let first_floor = (0.3 / x.iter().filter(|&&x| x < 0.015).count() as f64).min(0.015);
+        let sunk = 0.9.powi(self.steps.saturating_sub(8).min(500) as i32);
+        let floor = (first_floor * sunk).max(if precise { 1e-6 } else { 1e-3 });
         proof.shift = parameters.log_shift.exp();
         proof.weights.clear();
         proof.weights.extend((0..block.order()).map(|i| block.weight(x, i).max(floor)));
@@ -171,21 +194,20 @@ impl Relaxation for Shifted {
         Some(Evaluated { untuned: 0.05 * self.slope.abs(), noise: if single { noise } else { 0.0 } })
     }
 
-    fn tune(&mut self, iteration: usize, parameters: &mut Parameters) {
-        self.shift_step = match iteration {
-            0 => 0.02,
+    fn tune(&mut self, parameters: &mut Parameters) {
+        self.shift_step = match self.steps {
+            0 => self.shift_step,
             _ if self.slope * self.last_slope > 0.0 => (self.shift_step * 1.3).min(0.3),
             _ => self.shift_step * 0.45,
         };
-        self.last_slope = self.slope;
+        (self.last_slope, self.steps) = (self.slope, self.steps + 1);
         parameters.log_shift -= self.shift_step.copysign(self.slope);
         if self.scaled {
             let least = if self.shrink_only { 0.0 } else { f64::NEG_INFINITY };
-            let rate = 0.5 / (1.0 + 0.0 * iteration as f64);
             for (scalings, balance) in parameters.scalings.iter_mut().zip(&self.balance) {
                 // Near 1 this is the logarithm, and far from it, bounded.
                 let imbalance = 2.0 * (balance - 1.0) / (balance + 1.0);
-                scalings[0] = (scalings[0] + rate * imbalance.clamp(-0.3, 0.3)).max(least);
+                scalings[0] = (scalings[0] + 0.2 * imbalance.clamp(-0.3, 0.3)).max(least);
             }
         }
     }

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 pub use scout::Scout;
 
 use crate::ascent::Goal;
-use crate::bounder::methods;
+use crate::bounder::{DENSE_ORDER, methods};
 use crate::bounds::Method;
 use crate::engine::{Engine, Root};
 use swaps::Swaps;
@@ -69,8 +69,8 @@ pub fn best_subset(engine: &Engine, known: Option<&Incumbent>, link: &dyn Link) 
 /// A point near the optimum of the root's relaxation.
 fn relaxed_weights(problem: &Problem, kind: BoundKind, link: &dyn Link) -> Option<Vec<f64>> {
     let Root { mut node, mut bounder, .. } = Root::new(problem).ok()?;
-    let method = methods(problem, kind, node.live().count(), false)[0];
-    if kind == BoundKind::Auto && method == Method::Factorization {
+    let method = methods(problem, kind, &node, false)[0];
+    if kind == BoundKind::Auto && (method == Method::Factorization || node.free.len() > DENSE_ORDER) {
         return None;
     }
     let goal = Goal { cutoff: f64::NEG_INFINITY, least_iterations: 0, most_iterations: 60, converge: false };

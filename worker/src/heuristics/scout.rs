@@ -50,8 +50,8 @@ impl Scout {
         }
     }
 
-    /// Starts from the job's incumbent alone: a subset of an earlier job may have been lost with
-    /// its report, and nothing may be pruned by a subset that the coordinator never gets.
+    /// A better subset from an earlier job is reported again: it may have been lost with its report,
+    /// and nothing may be pruned by a subset that the coordinator never gets.
     pub fn begin_job(&mut self, incumbent: Option<Incumbent>) {
         let known = self
             .incumbent
