@@ -41,7 +41,7 @@ impl Statistics {
         }
         self.excess_sum += other.excess_sum;
         self.excess_squares += other.excess_squares;
-        self.root_bound = self.root_bound.or(other.root_bound);
+        self.root_bound = self.root_bound.into_iter().chain(other.root_bound).reduce(f64::min);
     }
 
     /// The mean excess at integer optima.

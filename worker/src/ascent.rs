@@ -12,6 +12,14 @@ const CONVERGED: f64 = 1e-7;
 /// How many past values the line search compares with.
 const MEMORY: usize = 8;
 
+/// The first step at a node, and the longest while parameters move too and blur the curvature.
+const FIRST_STEP: f64 = 4.0;
+const LONGEST_TUNED_STEP: f64 = 16.0;
+
+/// A node is given up, and branched on, once its value is above the cutoff by this share of what
+/// separates the value from the bound. Two children cost less than converging.
+const HOPELESS: f64 = 0.2;
+
 /// When to stop.
 #[derive(Clone, Copy, Debug)]
 pub struct Goal {
@@ -59,13 +67,13 @@ impl Ascent {
         let (plain, accuracy) = (relaxation.is_plain(), if goal.converge { 1e-11 } else { 1e-4 });
         self.enter(relaxation, polytope, accuracy);
         let mut summit = Summit { value: f64::NEG_INFINITY, evaluations: 0 };
-        let (mut precise, mut step, mut steps) = (goal.converge, 4.0, 0);
+        let (mut precise, mut step, mut steps) = (goal.converge, FIRST_STEP, 0);
         let mut recent = [f64::INFINITY; MEMORY];
         for iteration in 0..goal.most_iterations {
             summit.evaluations += 1;
             let evaluated = relaxation.evaluate(block, &self.parameters, &self.x, precise, &mut self.cut);
             let value = evaluated.map_or(f64::NAN, |_| self.cut.at(&self.x));
-            // A step that lost much is halved. The objective of a tuned relaxation moves, so
+            // A step that lost much is shortened. The objective of a tuned relaxation moves, so
             // there only a fall off a cliff counts.
             let worst = recent.iter().fold(f64::INFINITY, |a, &b| a.min(b)) - if plain { 1e-10 } else { 3.0 };
             // Without a gain in proportion to the step, the points could go round in a circle.
@@ -92,7 +100,7 @@ impl Ascent {
                 let next = self
                     .spectral_step()
                     .unwrap_or(step)
-                    .clamp(1e-3 * step.min(1.0), if plain { 1e4 } else { 16.0 });
+                    .clamp(1e-3 * step.min(1.0), if plain { 1e4 } else { LONGEST_TUNED_STEP });
                 self.projection.multipliers.iter_mut().for_each(|multiplier| *multiplier *= next / step);
                 step = next;
             }
@@ -109,7 +117,7 @@ impl Ascent {
                 unsolved.abs() + evaluated.untuned <= CONVERGED || (plain && unsolved <= CONVERGED)
             } else {
                 iteration + 1 >= goal.least_iterations
-                    && above - evaluated.noise > 0.2 * unsolved.max(0.0)
+                    && above - evaluated.noise > HOPELESS * unsolved.max(0.0)
                     && (goal.cutoff.is_finite() || unsolved < 1e-3)
             };
             if finished || certificate.bound <= goal.cutoff || link.should_stop() {

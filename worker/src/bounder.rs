@@ -1,30 +1,13 @@
-//! Bounds one node: picks the method, starts it warm, and leaves a certificate.
+//! Bounds one node by one method: starts it warm, and leaves a certificate.
 
-use gmesp_common::{BoundKind, Form, Link, Problem};
+use gmesp_common::{Form, Link, Problem};
 
 use crate::ascent::{Ascent, Goal};
 use crate::bounds::{Block, Complement, Design, Factorization, Linx, Method, Relaxation, Shifted, Spectral};
 use crate::cut::Certificate;
 use crate::node::Node;
 use crate::polytope::{Inequalities, Polytope};
-
-/// With more live rows than this a node is large: DDGFact and its working set go first.
-pub const DENSE_ORDER: usize = 300;
-
-/// With more than this, one evaluation of any other bound takes about a second.
-const SPARSE_ORDER: usize = 1200;
-
-/// The iterations that every method gets in a race; each later round has twice as many.
-const HEAT: usize = 10;
-
-/// What a method's gap is multiplied by in a race: cheap nodes make up for a wider one.
-fn handicap(method: Method) -> f64 {
-    match method {
-        Method::Factorization => 0.45,
-        Method::Linx => 0.7,
-        _ => 1.0,
-    }
-}
+use crate::portfolio::DENSE_ORDER;
 
 /// One thread's relaxations and their buffers.
 #[derive(Clone, Debug, Default)]
@@ -47,30 +30,6 @@ pub struct Bounder {
     trial: Certificate,
 }
 
-/// The methods that `kind` allows at a node.
-pub fn methods(problem: &Problem, kind: BoundKind, node: &Node, schur: bool) -> &'static [Method] {
-    let (free, live) = (node.free.len(), node.live().count());
-    let (square, covariance) = (problem.t() == problem.s(), problem.covariance());
-    // Where t is a design's width, a shift has nothing to gain and DDGFact is far cheaper.
-    let d_optimal = matches!(covariance.form(), Form::Factor(factor) if factor.ncols() == problem.t());
-    match kind {
-        BoundKind::Spectral => &[Method::Spectral],
-        BoundKind::Ddgfact => &[Method::Factorization],
-        BoundKind::Linx if square && (live <= 10 * DENSE_ORDER) => &[Method::Linx],
-        _ if live > SPARSE_ORDER => &[Method::Factorization],
-        BoundKind::Shifted => &[Method::Shifted],
-        _ if live > DENSE_ORDER && d_optimal => &[Method::Factorization],
-        // Where DDGFact won at a large root, it serves all the way down.
-        _ if square && node.method == Some(Method::Factorization) && node.share < 1.0 => {
-            &[Method::Factorization]
-        }
-        _ if square && schur && free > DENSE_ORDER => &[Method::Factorization, Method::Scaled],
-        _ if square && schur => &[Method::Scaled, Method::Linx, Method::Complement],
-        _ if d_optimal => &[Method::Factorization],
-        _ => &[Method::Scaled],
-    }
-}
-
 impl Bounder {
     /// Takes the node's part of the matrix, in the form that suits `method`.
     pub fn load(&mut self, problem: &Problem, node: &Node, method: Method, schur: bool) {
@@ -84,53 +43,6 @@ impl Bounder {
                 self.block.condition();
             }
         }
-    }
-
-    /// Runs the methods side by side, dropping those that fall far behind, and leaves the node with
-    /// the warm start of the winner. The certificate gets the cuts of all.
-    pub fn race(
-        &mut self,
-        problem: &Problem,
-        node: &mut Node,
-        methods: &[Method],
-        goal: Goal,
-        link: &dyn Link,
-    ) {
-        let mut runners: Vec<(f64, Method, Node)> =
-            methods.iter().map(|&method| (f64::INFINITY, method, node.clone())).collect();
-        for round in 0..3 {
-            // The last round is for a close race with a long search ahead.
-            if round == 2
-                && (runners.len() == 1
-                    || node.free.len() > DENSE_ORDER
-                    || !(1.0..f64::INFINITY).contains(&runners[0].0))
-            {
-                break;
-            }
-            let goal = Goal { least_iterations: HEAT << round, most_iterations: HEAT << round, ..goal };
-            for (gap, method, copy) in &mut runners {
-                if self.certificate.bound <= goal.cutoff
-                    || (link.should_stop() && self.certificate.bound.is_finite())
-                {
-                    break;
-                }
-                let bound = self.relax_apart(problem, copy, *method, goal, link);
-                *gap = gap.min(if goal.cutoff.is_finite() {
-                    (bound - goal.cutoff) * handicap(*method)
-                } else {
-                    bound
-                });
-                // The complement declines a matrix that is nearly singular.
-                if copy.method != Some(*method) {
-                    *gap = f64::INFINITY;
-                }
-            }
-            runners.sort_by(|a, b| a.0.total_cmp(&b.0));
-            let (leader, lead) = (runners[0].0, if node.free.len() > DENSE_ORDER { 1.5 } else { 2.0 });
-            let close = |gap: f64| gap.is_finite() && (gap <= lead * leader || !goal.cutoff.is_finite());
-            runners.truncate(runners.iter().filter(|runner| close(runner.0)).count().max(1));
-        }
-        *node = runners.swap_remove(0).2;
     }
 
     /// As [`Self::relax`], but returns the bound that this method proves without the other cuts.

@@ -35,8 +35,9 @@ impl Pseudocosts {
         std::mem::take(&mut self.unreported)
     }
 
-    /// Learns from a child's bound.
-    pub fn observe(&mut self, origin: Origin, bound: f64) {
+    /// Learns from a child's bound. A fall far past the cutoff, or for a tiny move, is trimmed.
+    pub fn observe(&mut self, origin: Origin, bound: f64, cutoff: f64) {
+        let bound = bound.max(cutoff - 1.0);
         let fall = (origin.parent_bound - bound).max(0.0) / origin.distance.max(0.05);
         if fall.is_finite() {
             let key = 2 * origin.variable + usize::from(origin.chosen);

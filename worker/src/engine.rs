@@ -6,12 +6,13 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use gmesp_common::{BoundKind, Incumbent, Link, Problem, Strategy, Subproblem};
 
 use crate::ascent::Goal;
-use crate::bounder::{Bounder, DENSE_ORDER, methods};
+use crate::bounder::Bounder;
 use crate::bounds::Method;
 use crate::dual::{self, Dual};
 use crate::heuristics;
 use crate::node::{Node, Remainder, variables};
 use crate::polytope::{Inequalities, Solved};
+use crate::portfolio::{DENSE_ORDER, methods};
 use crate::search::Searcher;
 
 /// What the threads of one process share for one problem.

@@ -12,6 +12,7 @@ mod engine;
 mod heuristics;
 mod node;
 mod polytope;
+mod portfolio;
 mod search;
 #[cfg(test)]
 mod tests;

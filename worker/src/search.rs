@@ -2,10 +2,9 @@
 
 use std::time::Instant;
 
-use gmesp_common::{BoundKind, Branching, Job, JobRunner, Link, Report, Statistics, tolerance};
+use gmesp_common::{Branching, Job, JobRunner, Link, Report, Statistics, tolerance};
 
-use crate::ascent::Goal;
-use crate::bounder::{Bounder, DENSE_ORDER, methods};
+use crate::bounder::Bounder;
 use crate::bounds::Method;
 use crate::branching::Pseudocosts;
 use crate::cut::Cut;
@@ -13,6 +12,7 @@ use crate::engine::Engine;
 use crate::heuristics::Scout;
 use crate::node::{Node, Remainder, variables};
 use crate::polytope::Solved;
+use crate::portfolio::{self, DENSE_ORDER};
 
 /// Strong branching begins where a node's share of the nodes so far is this many.
 const STRONG_BRANCHING_NODES: f64 = 300.0;
@@ -98,7 +98,7 @@ impl Searcher {
             self.statistics.root_bound = own.or(Some(node.bound));
         }
         if let Some(origin) = node.origin.take() {
-            self.pseudocosts.observe(origin, node.bound.max(self.cutoff(link) - 1.0));
+            self.pseudocosts.observe(origin, node.bound, self.cutoff(link));
         }
         if node.bound > self.cutoff(link) {
             self.scout.visit(&node, is_root, link);
@@ -117,11 +117,7 @@ impl Searcher {
         if !self.fix(&mut node, link) {
             return;
         }
-        // A large root is bounded again where it has shrunk, or a stronger method now fits.
-        let outgrown = node.method.is_some_and(|method| !self.methods(&node).contains(&method));
-        let unraced = was_cold && node.method.is_some() && self.methods(&node).len() > 1;
-        let again =
-            is_root && before > DENSE_ORDER && (outgrown || unraced || node.free.len() < before * 3 / 4);
+        let again = is_root && portfolio::is_worth_repeating(&self.engine, &node, before, was_cold);
         if again || !matches!(node.remainder(self.engine.problem.s()), Remainder::Many { .. }) {
             self.stack.push(node);
         } else {
@@ -189,39 +185,10 @@ impl Searcher {
                 || covariance.spans_less_than(&live, t))
     }
 
-    fn methods(&self, node: &Node) -> &'static [Method] {
-        let strategy = self.engine.strategy;
-        methods(&self.engine.problem, strategy.bound, node, !strategy.exact_relaxations)
-    }
-
     /// Bounds the node. With exact relaxations, returns the excess at an integer optimum.
     fn relax(&mut self, node: &mut Node, link: &dyn Link) -> Option<f64> {
-        let (problem, strategy) = (&self.engine.problem, self.engine.strategy);
-        let exact = strategy.exact_relaxations;
-        let sieve = node.method.is_none()
-            && node.free.len() > DENSE_ORDER
-            && matches!(strategy.bound, BoundKind::Auto | BoundKind::Shifted);
-        let methods = if sieve { &[Method::Factorization] } else { self.methods(node) };
-        let cutoff = self.cutoff(link);
-        let rematch = methods.len() > 1 && node.share == 1.0;
-        let warm = node.method.filter(|method| methods.contains(method) && !rematch);
-        let goal = match warm {
-            _ if exact => {
-                Goal { cutoff: f64::NEG_INFINITY, least_iterations: 0, most_iterations: 1000, converge: true }
-            }
-            Some(_) => Goal { cutoff, least_iterations: 3, most_iterations: 12, converge: false },
-            None => Goal { cutoff, least_iterations: 25, most_iterations: 100, converge: false },
-        };
-        let method = warm.unwrap_or(methods[0]);
-        self.bounder.load(problem, node, method, !exact);
-        if method == Method::Spectral {
-            self.bounder.spectral(problem, &self.engine.inequalities, node, goal, link);
-            return None;
-        } else if warm.is_none() && methods.len() > 1 {
-            self.bounder.race(problem, node, methods, goal, link);
-        } else {
-            self.bounder.relax(problem, node, method, goal, link);
-        }
+        self.bounder.bound(&self.engine, node, self.cutoff(link), link);
+        let exact = self.engine.strategy.exact_relaxations && node.method != Some(Method::Spectral);
         if !exact || node.free.iter().any(|row| row.weight.min(1.0 - row.weight) > tolerance::INTEGRALITY) {
             return None;
         }
@@ -290,7 +257,7 @@ impl Searcher {
         }
         self.relax(child, link);
         child.adopt(&self.bounder.certificate);
-        origin.inspect(|&origin| self.pseudocosts.observe(origin, child.bound.max(self.cutoff(link) - 1.0)));
+        origin.inspect(|&origin| self.pseudocosts.observe(origin, child.bound, self.cutoff(link)));
         child.bound.max(self.cutoff(link))
     }
 }

@@ -14,6 +14,13 @@ use crate::cut::Cut;
 /// Single precision steers while it costs the bound less than this.
 const TOLERABLE_NOISE: f64 = 0.03;
 
+/// Eigenvalues are raised by this many times their noise: the second where the first proves nothing.
+const RAISES: [f64; 2] = [3.0, 24.0];
+
+/// The floor under the weights at a node's first steps, and the most that it adds to all together.
+const FLOOR: f64 = 0.015;
+const FLOOR_MASS: f64 = 0.3;
+
 #[derive(Clone, Debug, Default)]
 pub struct Shifted {
     /// Whether rows get scale factors.
@@ -75,12 +82,11 @@ impl Proof {
                 }
             },
         );
-        let first = 3.0;
-        if !solver.solve(Wanted { above_noise: -first, most: m }) {
+        if !solver.solve(Wanted { above_noise: -RAISES[0], most: m }) {
             return false;
         }
         self.noise = solver.noise * unit;
-        [first, 8.0 * first].into_iter().any(|units| {
+        RAISES.into_iter().any(|units| {
             self.raise = units * self.noise;
             self.values.clear();
             self.values.extend(solver.values.iter().map(|value| (value * unit + self.raise).max(0.0)));
@@ -151,8 +157,8 @@ impl Relaxation for Shifted {
         };
         // A floor under the weights rounds off the kinks where several vanish together, which
         // speeds the first steps; it then sinks, but costs are divided by it, so never to zero.
-        let first_floor = (0.3 / x.iter().filter(|&&x| x < 0.015).count() as f64).min(0.015);
-        let sunk = 0.9.powi(self.steps.saturating_sub(8).min(500) as i32);
+        let first_floor = (FLOOR_MASS / x.iter().filter(|&&x| x < FLOOR).count() as f64).min(FLOOR);
+        let sunk = 0.9f64.powi(self.steps.saturating_sub(8).min(500) as i32);
         let floor = (first_floor * sunk).max(if precise { 1e-6 } else { 1e-3 });
         proof.shift = parameters.log_shift.exp();
         proof.weights.clear();
@@ -195,6 +201,7 @@ impl Relaxation for Shifted {
     }
 
     fn tune(&mut self, parameters: &mut Parameters) {
+        // The slope jumps at kinks, so only its sign is used: steps grow until it turns.
         self.shift_step = match self.steps {
             0 => self.shift_step,
             _ if self.slope * self.last_slope > 0.0 => (self.shift_step * 1.3).min(0.3),

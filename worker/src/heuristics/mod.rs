@@ -11,9 +11,9 @@ use rayon::prelude::*;
 pub use scout::Scout;
 
 use crate::ascent::Goal;
-use crate::bounder::{DENSE_ORDER, methods};
 use crate::bounds::Method;
 use crate::engine::{Engine, Root};
+use crate::portfolio::{DENSE_ORDER, methods};
 use swaps::Swaps;
 
 /// Perturbations tried from the best subset of each start.

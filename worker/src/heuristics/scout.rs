@@ -13,6 +13,9 @@ use crate::node::{Node, variables};
 /// Every node is rounded for this many after a better subset is found.
 const EAGER_NODES: u64 = 30;
 
+/// Open nodes after which a search is long enough to be worth perturbations and every start.
+const LONG_SEARCH: u64 = 3000;
+
 pub struct Scout {
     engine: Engine,
     swaps: Swaps,
@@ -42,7 +45,7 @@ impl Scout {
             visits: 0,
             last_success: 0,
             next_swaps: 0,
-            next_perturbation: 3000,
+            next_perturbation: LONG_SEARCH,
             tried: HashSet::new(),
             promising: None,
             weights: vec![0.0; engine.problem.n()],
@@ -116,7 +119,7 @@ impl Scout {
         }
         // Large nodes cost so much that the heuristics are cheap beside a few of them.
         let is_large = is_root
-            && node.free.len() > crate::bounder::DENSE_ORDER
+            && node.free.len() > crate::portfolio::DENSE_ORDER
             && self.engine.problem.t() < self.engine.problem.s();
         if self.visits >= self.next_perturbation || (is_large && self.owes_all_starts) {
             self.next_perturbation = self.next_perturbation.max(2 * self.visits);
