@@ -132,6 +132,10 @@ impl Engine {
                 if takes_the_best && kind == BoundKind::Shifted && method == Method::Spectral {
                     root.inequalities.rows.clear();
                 }
+                if method == Method::Factorization {
+                    // From a cold start it is `--bound ddgfact` step for step, converged or not.
+                    root.node.method = None;
+                }
                 root.solve(problem, method, schur, link);
             }
         }

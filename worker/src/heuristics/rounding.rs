@@ -50,7 +50,15 @@ impl Rounding {
                     continue;
                 }
                 let fractional = (0..free.len()).filter(|&at| x[at].min(1.0 - x[at]) > 1e-6);
-                if let Some(at) = fractional.max_by(|&a, &b| x[a].total_cmp(&x[b])) {
+                // A whole point may still miss a constraint, by less than the simplex method notices.
+                let picked = || (0..free.len()).filter(|&at| x[at] > 0.5);
+                let is_refused = |_: &usize| {
+                    let mut subset: Vec<usize> = picked().map(|at| free[at]).chain(chosen.clone()).collect();
+                    subset.sort_unstable();
+                    !problem.admits(&subset)
+                };
+                let refused = || picked().next().filter(|_| programs > 1).filter(is_refused);
+                if let Some(at) = fractional.max_by(|&a, &b| x[a].total_cmp(&x[b])).or_else(refused) {
                     let variable = free.remove(at);
                     stack.push((chosen.clone(), free.clone()));
                     chosen.push(variable);

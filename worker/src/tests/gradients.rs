@@ -13,6 +13,10 @@ fn costs_agree_with_finite_differences() {
         let problem = instances::of_kind(rng, kind);
         let (node, _) = instances::node(rng, &problem);
         for (name, block, mut relaxation) in relaxations(&problem, &node) {
+            if name.starts_with("complement") && problem.covariance().rank() < problem.n() {
+                // The inverse is then that of the rounding margins: a valid cut, but not a smooth one.
+                continue;
+            }
             let mut parameters = cold_parameters(&mut *relaxation, &block);
             parameters.scalings.iter_mut().flatten().for_each(|scaling| *scaling += 0.2 * rng.f64());
             let mut cut_at = |x: &[f64]| {
