@@ -277,23 +277,32 @@ fn gram(points: &DMatrix<f64>) -> DMatrix<f64> {
 
 /// The rank and the slack of a matrix with a unit diagonal, or a row that shows it indefinite.
 fn examine(n: usize, unit: impl Fn(usize, usize) -> f64) -> Result<(usize, f64), usize> {
-    let (mut factor, mut slack) = (Dense::default(), 0.0);
-    let mut is_definite = |shift: f64| {
+    let mut factor = Dense::default();
+    // The least pivot of the shifted matrix, where that is definite.
+    let mut least_pivot = |shift: f64| {
         factor.fill(n, n, |i, j| if j > i { unit(i, j) } else { 1.0 + shift });
-        let definite = linalg::eliminate(&mut factor, n);
-        if definite { Ok(()) } else { Err((0..n).find(|&i| factor[(i, i)] <= 0.0).unwrap_or(n - 1)) }
+        if linalg::eliminate(&mut factor, n) {
+            Ok((0..n).map(|i| factor[(i, i)].powi(2)).fold(1.0, f64::min))
+        } else {
+            Err((0..n).find(|&i| factor[(i, i)] <= 0.0).unwrap_or(n - 1))
+        }
     };
-    // The greatest eigenvalue is at most n, so this shows at once that the rank is full.
-    if is_definite(-tolerance::RANK * n as f64 - rounding_margin(n)).is_ok() {
-        return Ok((n, slack));
-    }
-    slack = rounding_margin(n);
-    if is_definite(slack).is_err() {
-        is_definite(tolerance::ROUNDING)?;
-        while slack < tolerance::ROUNDING {
-            slack = (slack * 30.0).min(tolerance::ROUNDING);
-            if is_definite(slack).is_ok() {
-                break;
+    let mut slack = rounding_margin(n);
+    match least_pivot(slack) {
+        // The greatest eigenvalue is at most n, so this shift shows at once that the rank is full.
+        Ok(pivot)
+            if pivot > tolerance::ROUNDING && least_pivot(-tolerance::RANK * n as f64 - slack).is_ok() =>
+        {
+            return Ok((n, 0.0));
+        }
+        Ok(_) => {}
+        Err(_) => {
+            least_pivot(tolerance::ROUNDING)?;
+            while slack < tolerance::ROUNDING {
+                slack = (slack * 30.0).min(tolerance::ROUNDING);
+                if least_pivot(slack).is_ok() {
+                    break;
+                }
             }
         }
     }

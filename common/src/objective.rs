@@ -36,7 +36,7 @@ impl Evaluation {
             full = eigenvalues[t - 1] > 0.0;
         }
         let objective = full.then(|| eigenvalues[..t].iter().map(|value| value.ln()).sum());
-        Self { objective, eigenvalues, rounding: 4.0 * f64::EPSILON * conditioning }
+        Self { objective, eigenvalues, rounding: 32.0 * f64::EPSILON * conditioning }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock, mpsc};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use gmesp_common::{Cancel, Incumbent, Job, JobRunner, Link, Outcome, Problem, Settings};
 
@@ -24,6 +24,11 @@ pub fn run_with_threads(
         return Err(RunError::Failed("it has no threads".into()));
     }
     let pace = if runners.len() == 1 { Pace::Solo } else { Pace::Threads };
+    // Where reading a large file took all the time, a moment more still gives the user a subset.
+    let reading = started.elapsed();
+    let moment = if reading > 2 * FIRST_SUBSET { reading + FIRST_SUBSET } else { Duration::ZERO };
+    let settings =
+        &Settings { time_limit: settings.time_limit.map(|limit| limit.max(moment)), ..settings.clone() };
     let (hub, checkpointer) = Hub::open(problem, settings, pace, started)?;
     let _closer = Closer(&hub);
     if cancel.is_cancelled() {
@@ -47,6 +52,9 @@ pub fn run_with_threads(
     }
     hub.supervise(checkpointer, cancel, observer)
 }
+
+/// Time enough for the greedy heuristic to begin.
+const FIRST_SUBSET: Duration = Duration::from_millis(100);
 
 /// As much as a main thread has.
 const STACK_BYTES: usize = 8 << 20;

@@ -85,7 +85,7 @@ fn extended_eigenvalues(problem: &Problem, subset: &[usize]) -> Vec<f64> {
 }
 
 #[test]
-fn the_objective_differs_from_extended_precision_by_about_its_stated_rounding() {
+fn the_objective_differs_from_extended_precision_by_no_more_than_its_stated_rounding() {
     for_seeds(1000, |rng| {
         let kind = instances::any_kind(rng);
         let problem = instances::of_kind(rng, kind);
@@ -95,7 +95,7 @@ fn the_objective_differs_from_extended_precision_by_about_its_stated_rounding() 
         if let Some(value) = evaluation.objective {
             let exact =
                 extended_eigenvalues(&problem, &subset)[..problem.t()].iter().map(|value| value.ln()).sum();
-            assert_near(value, exact, 10.0 * evaluation.rounding + 1e-12);
+            assert_near(value, exact, evaluation.rounding + 1e-12);
         }
     });
 }

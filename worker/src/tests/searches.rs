@@ -4,7 +4,8 @@ use std::time::Duration;
 
 use fastrand::Rng;
 use gmesp_common::{
-    Branching, Budget, Incumbent, Job, JobRunner, Link, Problem, Report, Strategy, Subproblem, tolerance,
+    Branching, Budget, Incumbent, Job, JobRunner, Learning, Link, Problem, Report, Strategy, Subproblem,
+    Tally, tolerance,
 };
 
 use super::{Alone, BOUNDS, engine, for_seeds, instances, one_of, oracle};
@@ -134,7 +135,10 @@ fn jobs_of_one_node_lose_nothing_whatever_their_hints_and_incumbent() {
                 garble(rng, &problem, &mut node);
             }
             let link: &dyn Link = if rng.u8(..8) == 0 { &Hurried } else { &Alone };
-            let report = searchers[rng.usize(..2)].run(job(vec![node], ledger.best.clone(), 1), link);
+            // This much experience turns strong branching on.
+            let learning = rng.bool().then(|| Learning([(0, Tally { sum: 1e5, count: 1e6 })].into()));
+            let job = Job { learning, ..job(vec![node], ledger.best.clone(), 1) };
+            let report = searchers[rng.usize(..2)].run(job, link);
             ledger.take(report, &problem, &subsets, &format!("{kind:?}, {strategies:?}"));
         }
     });
