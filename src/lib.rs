@@ -24,9 +24,4 @@
 //! [`Solver::solve_watched`] reports progress, and a [`Cancel`] ends a search from anywhere. The
 //! library prints nothing; it logs through the `tracing` crate.
 
-mod api;
-
-pub use api::error::Error;
-pub use api::outcome::{Outcome, Status};
-pub use api::problem::{Matrix, Problem, ProblemBuilder};
-pub use api::solver::{Bound, Branching, Cancel, Solver};
+pub use gmesp_library::*;

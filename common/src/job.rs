@@ -27,7 +27,7 @@ pub struct Subproblem {
     /// The node's share of the tree: 1 at the root, halved at each branching.
     pub share: f64,
     /// The warm start, in the worker's own encoding. It only steers: any bytes are safe.
-    pub hint: Box<[u8]>,
+    pub warm_start: Box<[u8]>,
 }
 
 impl Subproblem {
@@ -38,12 +38,12 @@ impl Subproblem {
             excluded: IndexSet::new(problem.n(), problem.forced_out().iter().copied()),
             bound: problem.initial_bound(),
             share: 1.0,
-            hint: Box::default(),
+            warm_start: Box::default(),
         }
     }
 
-    /// No hint is longer than this in a problem of `n` variables.
-    pub fn hint_limit(n: usize) -> usize {
+    /// No warm start is longer than this in a problem of `n` variables.
+    pub fn warm_start_limit(n: usize) -> usize {
         64 + 8 * n
     }
 
@@ -52,7 +52,7 @@ impl Subproblem {
         self.bound.is_finite()
             && (0.0..=1.0).contains(&self.share)
             && self.chosen.is_disjoint(&self.excluded)
-            && self.hint.len() <= Self::hint_limit(n)
+            && self.warm_start.len() <= Self::warm_start_limit(n)
     }
 
     /// Whether the node holds an ascending subset.
@@ -78,12 +78,12 @@ impl Tally {
     }
 }
 
-/// What workers have learned about branching. Only they know what the keys mean; the
+/// How far branching has lowered bounds. Only they know what the keys mean; the
 /// coordinator adds tallies up. It only steers: any content is safe.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Learning(pub BTreeMap<u32, Tally>);
+pub struct Pseudocosts(pub BTreeMap<u32, Tally>);
 
-impl Learning {
+impl Pseudocosts {
     /// Keys are below this in a problem of `n` variables.
     pub fn key_limit(n: usize) -> usize {
         4 * n + 1024
@@ -118,7 +118,7 @@ pub struct Job {
     /// When to report.
     pub budget: Budget,
     /// All that has been learned so far; `None` leaves the thread with what it knows.
-    pub learning: Option<Learning>,
+    pub pseudocosts: Option<Pseudocosts>,
 }
 
 /// The result of a job. A feasible subset in the job's subproblems is in one of `open`, or has
@@ -136,7 +136,7 @@ pub struct Report {
     /// The counters of this job alone.
     pub statistics: Statistics,
     /// What this job alone has taught.
-    pub learning: Learning,
+    pub pseudocosts: Pseudocosts,
 }
 
 /// A working thread's line to the rest of the search. Called often, so it must be cheap.

@@ -1,4 +1,4 @@
-//! Internal to gmesp: problems, subproblems, dense linear algebra and file readers.
+//! Internal to gmesp: the vocabulary that the other crates share.
 //!
 //! Variables count from 0 everywhere in this crate, except in messages for people.
 
@@ -7,11 +7,9 @@ mod covariance;
 mod error;
 mod index_set;
 mod job;
-pub mod linalg;
 mod objective;
 mod outcome;
 mod problem;
-pub mod read;
 mod settings;
 mod statistics;
 pub mod tolerance;
@@ -20,7 +18,7 @@ pub use constraint::{Constraint, Sense};
 pub use covariance::{Covariance, Form};
 pub use error::ProblemError;
 pub use index_set::IndexSet;
-pub use job::{Budget, Incumbent, Job, JobRunner, Learning, Link, Report, Subproblem, Tally};
+pub use job::{Budget, Incumbent, Job, JobRunner, Link, Pseudocosts, Report, Subproblem, Tally};
 pub use objective::Evaluation;
 pub use outcome::{Cancel, Outcome, Status};
 pub use problem::Problem;

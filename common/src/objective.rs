@@ -1,7 +1,7 @@
 //! The objective of one subset.
 
-use crate::linalg::{self, Dense, PivotedCholesky};
 use crate::{Covariance, Form};
+use gmesp_linalg::{self as linalg, Dense, PivotedCholesky};
 
 /// Where λ_1 / λ_t is below this, the ordinary eigensolver is accurate to about 1e-11.
 const WELL_CONDITIONED: f64 = 1e5;

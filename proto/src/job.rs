@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use gmesp_common::{
-    Budget, Incumbent, IndexSet, Job, Learning, Problem, Report, Statistics, Subproblem, Tally,
+    Budget, Incumbent, IndexSet, Job, Problem, Pseudocosts, Report, Statistics, Subproblem, Tally,
 };
 
 use crate::{Malformed, duration, ensure, wire};
@@ -18,7 +18,7 @@ impl wire::Job {
             incumbent: job.incumbent.as_ref().map(Into::into),
             node_budget: job.budget.nodes,
             budget_seconds: job.budget.time.as_secs_f64(),
-            learning: job.learning.as_ref().map(Into::into),
+            learning: job.pseudocosts.as_ref().map(Into::into),
         }
     }
 
@@ -32,7 +32,7 @@ impl wire::Job {
             subproblems: check_all(self.subproblems, n)?,
             incumbent,
             budget: Budget { nodes: self.node_budget, time: duration(self.budget_seconds)? },
-            learning: self.learning.map(|learning| learning.check(n)).transpose()?,
+            pseudocosts: self.learning.map(|learning| learning.check(n)).transpose()?,
         })
     }
 }
@@ -46,7 +46,7 @@ impl wire::Report {
             improved: report.improved.as_ref().map(Into::into),
             discarded_bound: Some(report.discarded_bound).filter(|&bound| bound != f64::NEG_INFINITY),
             statistics: Some(report.statistics.into()),
-            learning: Some((&report.learning).into()),
+            learning: Some((&report.pseudocosts).into()),
             busy_seconds: busy.as_secs_f64(),
         }
     }
@@ -60,20 +60,20 @@ impl wire::Report {
             discarded_bound: self.discarded_bound.unwrap_or(f64::NEG_INFINITY),
             // An empty report would close its subtree, so it must not arise from a lack of fields.
             statistics: self.statistics.ok_or("a report has no statistics")?.check()?,
-            learning: self.learning.unwrap_or_default().check(n)?,
+            pseudocosts: self.learning.unwrap_or_default().check(n)?,
         };
         Ok((report, duration(self.busy_seconds)?))
     }
 }
 
 impl From<Subproblem> for wire::Subproblem {
-    fn from(Subproblem { chosen, excluded, bound, share, hint }: Subproblem) -> Self {
+    fn from(Subproblem { chosen, excluded, bound, share, warm_start }: Subproblem) -> Self {
         Self {
             chosen: chosen.as_bytes().into(),
             excluded: excluded.as_bytes().into(),
             bound,
             share,
-            hint: hint.into(),
+            hint: warm_start.into(),
         }
     }
 }
@@ -81,9 +81,14 @@ impl From<Subproblem> for wire::Subproblem {
 fn check_all(nodes: Vec<wire::Subproblem>, n: usize) -> Result<Vec<Subproblem>, Malformed> {
     let set = |bytes: &[u8]| IndexSet::from_bytes(n, bytes).ok_or("a set of variables has the wrong size");
     let check = |wire::Subproblem { chosen, excluded, bound, share, hint }| {
-        let node =
-            Subproblem { chosen: set(&chosen)?, excluded: set(&excluded)?, bound, share, hint: hint.into() };
-        ensure(node.is_valid(n), "a node's variables, bound, share or hint are out of range")?;
+        let node = Subproblem {
+            chosen: set(&chosen)?,
+            excluded: set(&excluded)?,
+            bound,
+            share,
+            warm_start: hint.into(),
+        };
+        ensure(node.is_valid(n), "a node's variables, bound, share or warm start are out of range")?;
         Ok(node)
     };
     nodes.into_iter().map(check).collect()
@@ -108,9 +113,9 @@ impl wire::Incumbent {
     }
 }
 
-impl From<&Learning> for wire::Learning {
-    fn from(learning: &Learning) -> Self {
-        let tallies = || learning.0.iter().filter(|(_, tally)| tally.is_valid());
+impl From<&Pseudocosts> for wire::Learning {
+    fn from(pseudocosts: &Pseudocosts) -> Self {
+        let tallies = || pseudocosts.0.iter().filter(|(_, tally)| tally.is_valid());
         Self {
             keys: tallies().map(|(&key, _)| key).collect(),
             sums: tallies().map(|(_, tally)| tally.sum).collect(),
@@ -120,7 +125,7 @@ impl From<&Learning> for wire::Learning {
 }
 
 impl wire::Learning {
-    fn check(self, n: usize) -> Result<Learning, Malformed> {
+    fn check(self, n: usize) -> Result<Pseudocosts, Malformed> {
         let Self { keys, sums, counts } = self;
         ensure(
             keys.len() == sums.len() && keys.len() == counts.len(),
@@ -128,10 +133,13 @@ impl wire::Learning {
         )?;
         let check = |((key, sum), count): ((u32, f64), f64)| {
             let tally = Tally { sum, count };
-            ensure((key as usize) < Learning::key_limit(n) && tally.is_valid(), "a tally is out of range")?;
+            ensure(
+                (key as usize) < Pseudocosts::key_limit(n) && tally.is_valid(),
+                "a tally is out of range",
+            )?;
             Ok((key, tally))
         };
-        keys.into_iter().zip(sums).zip(counts).map(check).collect::<Result<_, _>>().map(Learning)
+        keys.into_iter().zip(sums).zip(counts).map(check).collect::<Result<_, _>>().map(Pseudocosts)
     }
 }
 

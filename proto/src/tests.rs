@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use gmesp_common::{
-    Budget, Constraint, Covariance, Job, Learning, Problem, Report, Sense, Statistics, Strategy,
+    Budget, Constraint, Covariance, Job, Problem, Pseudocosts, Report, Sense, Statistics, Strategy,
 };
 use gmesp_common::{Subproblem, Tally};
 use nalgebra::DMatrix;
@@ -33,15 +33,15 @@ fn download(
 
 fn job(problem: &Problem) -> Job {
     Job {
-        subproblems: vec![Subproblem { hint: [1, 2].into(), ..Subproblem::root(problem) }],
+        subproblems: vec![Subproblem { warm_start: [1, 2].into(), ..Subproblem::root(problem) }],
         incumbent: Some(problem.incumbent(&[0, 1, 2]).unwrap()),
         budget: Budget { nodes: 7, time: Duration::from_millis(250) },
-        learning: Some(Learning([(3, Tally { sum: 0.5, count: 2.0 })].into())),
+        pseudocosts: Some(Pseudocosts([(3, Tally { sum: 0.5, count: 2.0 })].into())),
     }
 }
 
 fn report(problem: &Problem) -> Report {
-    let Job { subproblems, incumbent, learning, .. } = job(problem);
+    let Job { subproblems, incumbent, pseudocosts, .. } = job(problem);
     let statistics =
         Statistics { nodes: 3, fixed_to_one: 2, root_bound: Some(-1.5), ..Statistics::default() };
     Report {
@@ -49,7 +49,7 @@ fn report(problem: &Problem) -> Report {
         improved: incumbent,
         discarded_bound: 0.0,
         statistics,
-        learning: learning.unwrap(),
+        pseudocosts: pseudocosts.unwrap(),
     }
 }
 

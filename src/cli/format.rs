@@ -1,7 +1,7 @@
 //! The options that settle how a file is read, where the file leaves it open.
 
 use clap::ValueEnum;
-use gmesp_common::read::{Decimal, Dialect, Header, Options, Separator, Triangle};
+use gmesp_formats::{Decimal, Dialect, Header, Options, Separator, Triangle};
 
 #[derive(Clone, clap::Args)]
 #[command(next_help_heading = "Files (needed only where a message asks)")]

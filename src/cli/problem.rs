@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use gmesp_common::read::{self, Content, Variables};
 use gmesp_common::{Constraint, Covariance, Problem};
+use gmesp_formats::{self as read, Content, Variables};
 
 use super::format::FormatArgs;
 use super::{Failure, text};

@@ -4,11 +4,11 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use gmesp_common::{Cancel, Incumbent, Link, Problem, Strategy};
-use gmesp_worker::Engine;
+use gmesp_worker::SearchContext;
 
 /// An engine whose relaxations are the plain ones, solved to convergence.
-pub fn engine(problem: &Arc<Problem>, threads: usize) -> Engine {
-    Engine::new(problem.clone(), Strategy::default(), threads)
+pub fn engine(problem: &Arc<Problem>, threads: usize) -> SearchContext {
+    SearchContext::new(problem.clone(), Strategy::default(), threads)
 }
 
 /// When numerical work must stop: at a time, or on a signal.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use gmesp_common::{JobRunner, Outcome, Problem, Settings};
-use gmesp_worker::Engine;
+use gmesp_worker::SearchContext;
 
 use super::problem::{ProblemArgs, SizeArgs};
 use super::reporter::{ReportArgs, Reporter};
@@ -59,7 +59,7 @@ pub fn with_threads(
     context: &Context,
     observer: &mut dyn FnMut(&Outcome),
 ) -> Result<Outcome, Failure> {
-    let engine = Engine::new(problem.clone(), settings.strategy(), threads);
+    let engine = SearchContext::new(problem.clone(), settings.strategy(), threads);
     let runners = (0..threads).map(|_| Box::new(engine.searcher()) as Box<dyn JobRunner>).collect();
     Ok(gmesp_coordinator::run_with_threads(
         problem.clone(),

@@ -1,37 +1,37 @@
 //! Which variable to branch on, and what earlier branchings have taught.
 
-use gmesp_common::{Branching, Learning, Tally};
+use gmesp_common::{Branching, Pseudocosts, Tally};
 
 use crate::node::{Node, Origin, Row};
 
 /// For each variable and side, how far the bound fell for a unit of weight moved.
 #[derive(Clone, Debug)]
-pub struct Pseudocosts {
-    /// Key 2·variable + side, as in [`Learning`].
+pub struct PseudocostTable {
+    /// Key 2·variable + side, as in [`Pseudocosts`].
     tallies: Vec<Tally>,
     sides: [Tally; 2],
     /// What the coordinator has not heard yet.
-    unreported: Learning,
+    unreported: Pseudocosts,
 }
 
-impl Pseudocosts {
+impl PseudocostTable {
     pub fn new(n: usize) -> Self {
         Self {
             tallies: vec![Tally::default(); 2 * n],
             sides: Default::default(),
-            unreported: Learning::default(),
+            unreported: Pseudocosts::default(),
         }
     }
 
     /// Replaces what this thread knows by what all threads do.
-    pub fn adopt(&mut self, learning: &Learning) {
+    pub fn adopt(&mut self, pseudocosts: &Pseudocosts) {
         *self = Self::new(self.tallies.len() / 2);
-        for (&key, &tally) in &learning.0 {
+        for (&key, &tally) in &pseudocosts.0 {
             self.count(key as usize, tally);
         }
     }
 
-    pub fn take_unreported(&mut self) -> Learning {
+    pub fn take_unreported(&mut self) -> Pseudocosts {
         std::mem::take(&mut self.unreported)
     }
 

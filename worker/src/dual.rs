@@ -1,7 +1,7 @@
 //! The paper's dual solution: a feasible point of DGFact, built from a point of DDGFact.
 
-use gmesp_common::linalg::PivotedCholesky;
 use gmesp_common::{Covariance, Form, Link, Problem, tolerance};
+use gmesp_linalg::PivotedCholesky;
 use nalgebra::{DMatrix, DVector};
 
 use crate::bounds::{Block, Design, Method, Parameters, Relaxation};

@@ -17,7 +17,7 @@ use crate::search::Searcher;
 
 /// What the threads of one process share for one problem.
 #[derive(Clone)]
-pub struct Engine {
+pub struct SearchContext {
     pub(crate) problem: Arc<Problem>,
     pub(crate) strategy: Strategy,
     pub(crate) threads: usize,
@@ -86,7 +86,7 @@ impl Root {
     }
 }
 
-impl Engine {
+impl SearchContext {
     /// `threads` is how many the heuristics may use. Linx gives way to `auto` unless t = s.
     pub fn new(problem: Arc<Problem>, strategy: Strategy, threads: usize) -> Self {
         let inequalities =

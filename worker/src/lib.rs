@@ -18,5 +18,5 @@ mod search;
 mod tests;
 
 pub use dual::Dual;
-pub use engine::{Engine, RootBound};
+pub use engine::{RootBound, SearchContext};
 pub use search::Searcher;

@@ -38,12 +38,12 @@ pub struct Node {
     pub method: Option<Method>,
     pub log_shift: f64,
     /// The constant of the cut inherited from the parent; infinite for none. Cuts decide pruning,
-    /// so they never travel in a hint.
+    /// so they never travel in a warm start.
     pub cut_constant: f64,
     pub origin: Option<Origin>,
 }
 
-/// A hint is the method's code and the shift, then for each live row, ascending, its weight in one
+/// A warm start is the method's code and the shift, then for each live row, ascending, its weight in one
 /// byte and the method's scalings in two bytes each.
 const HINT_HEADER: usize = 5;
 const SCALING_STEPS: f64 = 96.0;
@@ -51,11 +51,13 @@ const SCALING_STEPS: f64 = 96.0;
 impl Node {
     pub fn new(problem: &Problem, subproblem: &Subproblem) -> Self {
         let live = || (0..problem.n()).filter(|&i| !subproblem.excluded.contains(i));
-        let hint = &subproblem.hint;
-        let method = hint.first().and_then(|&code| Method::from_code(code));
+        let warm_start = &subproblem.warm_start;
+        let method = warm_start.first().and_then(|&code| Method::from_code(code));
         let width = method.map_or(1, |method| 1 + 2 * method.scalings());
-        let method = method.filter(|_| hint.len() == HINT_HEADER + width * live().count());
-        let log_shift = method.map_or(0.0, |_| f32::from_le_bytes([hint[1], hint[2], hint[3], hint[4]]));
+        let method = method.filter(|_| warm_start.len() == HINT_HEADER + width * live().count());
+        let log_shift = method.map_or(0.0, |_| {
+            f32::from_le_bytes([warm_start[1], warm_start[2], warm_start[3], warm_start[4]])
+        });
         let mut node = Self {
             chosen: Vec::new(),
             free: Vec::new(),
@@ -69,7 +71,7 @@ impl Node {
         for (at, variable) in live().enumerate() {
             let mut row = Row { variable, weight: 0.5, scalings: [0.0; 2], cost: 0.0 };
             if node.method.is_some() {
-                let bytes = &hint[HINT_HEADER + at * width..][..width];
+                let bytes = &warm_start[HINT_HEADER + at * width..][..width];
                 row.weight = (f64::from(bytes[0]) / 255.0).powi(2);
                 for (scaling, &pair) in row.scalings.iter_mut().zip(bytes[1..].as_chunks().0) {
                     *scaling = f64::from(i16::from_le_bytes(pair)) / SCALING_STEPS;
@@ -83,14 +85,14 @@ impl Node {
     pub fn to_subproblem(&self, n: usize) -> Subproblem {
         let mut rows: Vec<&Row> = self.live().collect();
         rows.sort_unstable_by_key(|row| row.variable);
-        let mut hint = Vec::new();
+        let mut warm_start = Vec::new();
         if let Some(method) = self.method {
-            hint.push(method as u8);
-            hint.extend((self.log_shift as f32).to_le_bytes());
+            warm_start.push(method as u8);
+            warm_start.extend((self.log_shift as f32).to_le_bytes());
             for row in &rows {
-                hint.push((row.weight.sqrt() * 255.0).round() as u8);
+                warm_start.push((row.weight.sqrt() * 255.0).round() as u8);
                 for scaling in &row.scalings[..method.scalings()] {
-                    hint.extend(((scaling * SCALING_STEPS).round() as i16).to_le_bytes());
+                    warm_start.extend(((scaling * SCALING_STEPS).round() as i16).to_le_bytes());
                 }
             }
         }
@@ -100,7 +102,7 @@ impl Node {
             excluded: IndexSet::new(n, (0..n).filter(|&i| !alive.contains(i))),
             bound: self.bound,
             share: self.share,
-            hint: hint.into(),
+            warm_start: warm_start.into(),
         }
     }
 

@@ -5,7 +5,7 @@ use gmesp_common::{BoundKind, Form, Link, Problem};
 use crate::ascent::Goal;
 use crate::bounder::Bounder;
 use crate::bounds::Method;
-use crate::engine::Engine;
+use crate::engine::SearchContext;
 use crate::node::Node;
 
 /// With more live rows than this a node is large: DDGFact and its working set go first.
@@ -52,7 +52,7 @@ pub fn methods(problem: &Problem, kind: BoundKind, node: &Node, schur: bool) -> 
 
 /// Whether to bound the root again, now that fixing has left `node` of `before` free rows: it is
 /// large, and has shrunk much or can now afford a stronger method.
-pub fn is_worth_repeating(engine: &Engine, node: &Node, before: usize, was_cold: bool) -> bool {
+pub fn is_worth_repeating(engine: &SearchContext, node: &Node, before: usize, was_cold: bool) -> bool {
     let methods = methods(&engine.problem, engine.strategy.bound, node, !engine.strategy.exact_relaxations);
     let untried = |method| !methods.contains(&method) || (was_cold && methods.len() > 1);
     before > DENSE_ORDER && (node.method.is_some_and(untried) || node.free.len() < before * 3 / 4)
@@ -60,7 +60,7 @@ pub fn is_worth_repeating(engine: &Engine, node: &Node, before: usize, was_cold:
 
 impl Bounder {
     /// Bounds a node of the search, whose polytope and certificate are set.
-    pub fn bound(&mut self, engine: &Engine, node: &mut Node, cutoff: f64, link: &dyn Link) {
+    pub fn bound(&mut self, engine: &SearchContext, node: &mut Node, cutoff: f64, link: &dyn Link) {
         let (problem, strategy) = (&engine.problem, engine.strategy);
         let exact = strategy.exact_relaxations;
         // On a large node, cheap DDGFact first fixes what it can.

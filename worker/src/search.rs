@@ -6,9 +6,9 @@ use gmesp_common::{Branching, Job, JobRunner, Link, Report, Statistics, toleranc
 
 use crate::bounder::Bounder;
 use crate::bounds::Method;
-use crate::branching::Pseudocosts;
+use crate::branching::PseudocostTable;
 use crate::cut::Cut;
-use crate::engine::Engine;
+use crate::engine::SearchContext;
 use crate::heuristics::Scout;
 use crate::node::{Node, Remainder, variables};
 use crate::polytope::Solved;
@@ -20,10 +20,10 @@ const STRONG_CANDIDATES: usize = 10;
 
 /// The state of one searching thread.
 pub struct Searcher {
-    engine: Engine,
+    engine: SearchContext,
     bounder: Bounder,
     scout: Scout,
-    pseudocosts: Pseudocosts,
+    pseudocosts: PseudocostTable,
     stack: Vec<Node>,
     statistics: Statistics,
     discarded_bound: f64,
@@ -34,8 +34,8 @@ pub struct Searcher {
 impl JobRunner for Searcher {
     fn run(&mut self, job: Job, link: &dyn Link) -> Report {
         let (started, problem) = (Instant::now(), self.engine.problem.clone());
-        if let Some(learning) = &job.learning {
-            self.pseudocosts.adopt(learning);
+        if let Some(pseudocosts) = &job.pseudocosts {
+            self.pseudocosts.adopt(pseudocosts);
         }
         self.scout.begin_job(job.incumbent);
         let mut waiting = job.subproblems;
@@ -56,17 +56,17 @@ impl JobRunner for Searcher {
             improved: self.scout.improvement(),
             discarded_bound: std::mem::replace(&mut self.discarded_bound, f64::NEG_INFINITY),
             statistics: std::mem::take(&mut self.statistics),
-            learning: self.pseudocosts.take_unreported(),
+            pseudocosts: self.pseudocosts.take_unreported(),
         }
     }
 }
 
 impl Searcher {
-    pub(crate) fn new(engine: Engine, seed: u64) -> Self {
+    pub(crate) fn new(engine: SearchContext, seed: u64) -> Self {
         Self {
             bounder: Bounder::default(),
             scout: Scout::new(engine.clone(), seed),
-            pseudocosts: Pseudocosts::new(engine.problem.n()),
+            pseudocosts: PseudocostTable::new(engine.problem.n()),
             stack: Vec::new(),
             statistics: Statistics::default(),
             discarded_bound: f64::NEG_INFINITY,

@@ -6,8 +6,8 @@ use std::sync::OnceLock;
 
 use nalgebra::DMatrix;
 
-use crate::linalg::{self, Dense, rounding_margin};
 use crate::{ProblemError, tolerance};
+use gmesp_linalg::{self as linalg, Dense, rounding_margin};
 
 /// Up to this order the whole spectrum is cheap; above it, pivoted Cholesky stands in.
 const SPECTRUM_ORDER: usize = 400;

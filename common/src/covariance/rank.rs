@@ -3,8 +3,8 @@
 use nalgebra::DMatrix;
 
 use super::{Covariance, Form, SPECTRUM_ORDER, gram};
-use crate::linalg::{self, Dense, PivotedCholesky, rounding_margin};
 use crate::tolerance;
+use gmesp_linalg::{self as linalg, Dense, PivotedCholesky, rounding_margin};
 
 impl Covariance {
     /// The numerical rank of C\[rows, rows\].

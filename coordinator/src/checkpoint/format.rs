@@ -3,7 +3,7 @@
 use std::io::{self, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
 use std::sync::Arc;
 
-use gmesp_common::{Incumbent, IndexSet, Learning, Statistics, Subproblem, Tally};
+use gmesp_common::{Incumbent, IndexSet, Pseudocosts, Statistics, Subproblem, Tally};
 
 use super::fingerprint::Fingerprint;
 use crate::CheckpointFault::{self, Damaged};
@@ -37,7 +37,7 @@ pub(super) fn write(file: impl Write, print: &Fingerprint, snapshot: &Snapshot) 
     put(out, [print.rows.len() as u64, print.s, print.t, print.columns, print.constraints, print.forced])?;
     put(out, print.rows.iter().flatten().map(|number| number.to_bits()))?;
 
-    let Ledger { incumbent, discarded_bound, statistics: counters, learning } = &snapshot.ledger;
+    let Ledger { incumbent, discarded_bound, statistics: counters, pseudocosts } = &snapshot.ledger;
     let subset = incumbent.as_ref().map_or(&[][..], |incumbent| &incumbent.subset);
     put(out, [discarded_bound.to_bits(), snapshot.ledger.value().to_bits(), subset.len() as u64])?;
     put(out, subset.iter().map(|&i| i as u64))?;
@@ -45,15 +45,15 @@ pub(super) fn write(file: impl Write, print: &Fingerprint, snapshot: &Snapshot) 
     put(out, [counters.integer_optima, counters.fixed_to_zero, counters.fixed_to_one])?;
     let root_bound = counters.root_bound.unwrap_or(f64::INFINITY);
     put(out, [counters.excess_sum, counters.excess_squares, root_bound].map(f64::to_bits))?;
-    put(out, [learning.0.len() as u64])?;
-    for (&key, tally) in &learning.0 {
+    put(out, [pseudocosts.0.len() as u64])?;
+    for (&key, tally) in &pseudocosts.0 {
         put(out, [key.into(), tally.sum.to_bits(), tally.count.to_bits()])?;
     }
 
     put(out, [snapshot.open.len() as u64])?;
     for node in &snapshot.open {
-        put(out, [node.bound.to_bits(), node.share.to_bits(), node.hint.len() as u64])?;
-        [node.chosen.as_bytes(), node.excluded.as_bytes(), &node.hint]
+        put(out, [node.bound.to_bits(), node.share.to_bits(), node.warm_start.len() as u64])?;
+        [node.chosen.as_bytes(), node.excluded.as_bytes(), &node.warm_start]
             .iter()
             .try_for_each(|part| out.write_all(part))?;
     }
@@ -184,7 +184,7 @@ impl<R: Read> Input<R> {
             Ok((input.word()? as u32, Tally { sum: input.number()?, count: input.number()? }))
         })?;
         // They only steer, so one that this release has no use for is no reason to refuse.
-        tallies.retain(|(key, tally)| (*key as usize) < Learning::key_limit(n) && tally.is_valid());
+        tallies.retain(|(key, tally)| (*key as usize) < Pseudocosts::key_limit(n) && tally.is_valid());
         let sound = discarded_bound < f64::INFINITY && value.is_finite() != subset.is_empty();
         if !sound {
             return Err(Damaged("a number is out of range"));
@@ -194,17 +194,18 @@ impl<R: Read> Input<R> {
             incumbent,
             discarded_bound,
             statistics,
-            learning: Learning(tallies.into_iter().collect()),
+            pseudocosts: Pseudocosts(tallies.into_iter().collect()),
         })
     }
 
     fn subproblem(&mut self, n: usize) -> Result<Subproblem, CheckpointFault> {
         const UNSOUND: CheckpointFault = Damaged("a node is not one of this problem");
         let (bound, share) = (self.number()?, self.number()?);
-        let hint_length = self.below(Subproblem::hint_limit(n) + 1)?;
+        let warm_start_length = self.below(Subproblem::warm_start_limit(n) + 1)?;
         let mut set = || IndexSet::from_bytes(n, &self.bytes(n.div_ceil(8))?).ok_or(UNSOUND);
         let (chosen, excluded) = (set()?, set()?);
-        let node = Subproblem { chosen, excluded, bound, share, hint: self.bytes(hint_length)?.into() };
+        let node =
+            Subproblem { chosen, excluded, bound, share, warm_start: self.bytes(warm_start_length)?.into() };
         if node.is_valid(n) { Ok(node) } else { Err(UNSOUND) }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use gmesp_common::{Budget, Job, Learning, Subproblem, tolerance};
+use gmesp_common::{Budget, Job, Pseudocosts, Subproblem, tolerance};
 
 use super::pacing::{Length, Pace};
 use super::roster::{Lease, Seat};
@@ -30,7 +30,7 @@ impl Search {
                 subproblems: nodes.iter().map(|node| Subproblem::clone(&node.subproblem)).collect(),
                 incumbent: self.ledger.incumbent.clone(),
                 budget,
-                learning: self.lesson(&mut seat),
+                pseudocosts: self.lesson(&mut seat),
             });
             let bound = nodes.iter().map(|node| node.subproblem.bound).fold(f64::NEG_INFINITY, f64::max);
             let id = self.roster.begin_lease(Lease { seat, nodes, bound, budget, length });
@@ -100,13 +100,13 @@ impl Search {
 
     /// The totals, each time the search has grown by a share: averages move little in between.
     /// The share rises from 1/64 to a quarter with the number of threads, and so with the cost.
-    fn lesson(&self, seat: &mut Seat) -> Option<Learning> {
+    fn lesson(&self, seat: &mut Seat) -> Option<Pseudocosts> {
         let nodes = self.ledger.statistics.nodes;
         let knows_all = self.pacing.pace == Pace::Solo && self.nodes_of_this_run() > 0;
         if knows_all || nodes - seat.taught_at <= seat.taught_at / (64 / self.roster.threads as u64).max(4) {
             return None;
         }
         seat.taught_at = nodes;
-        Some(self.ledger.learning.clone())
+        Some(self.ledger.pseudocosts.clone())
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use gmesp_common::{Incumbent, Learning, Problem, Statistics, Subproblem};
+use gmesp_common::{Incumbent, Problem, Pseudocosts, Statistics, Subproblem};
 
 /// What is known of the closed part of the tree.
 #[derive(Clone, Debug, PartialEq)]
@@ -14,7 +14,7 @@ pub struct Ledger {
     /// The sum of all accepted reports' counters.
     pub statistics: Statistics,
     /// The sum of all that they taught.
-    pub learning: Learning,
+    pub pseudocosts: Pseudocosts,
 }
 
 impl Ledger {
@@ -66,7 +66,7 @@ impl Snapshot {
             incumbent: None,
             discarded_bound: f64::NEG_INFINITY,
             statistics: Statistics::default(),
-            learning: Learning::default(),
+            pseudocosts: Pseudocosts::default(),
         };
         Self { ledger, open: vec![Arc::new(root)] }
     }

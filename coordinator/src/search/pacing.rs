@@ -48,7 +48,7 @@ pub(super) struct Pacing {
 
 impl Pacing {
     pub fn new(pace: Pace, n: usize) -> Self {
-        let fitting = NODE_BYTES_IN_A_MESSAGE / (Subproblem::hint_limit(n) + n / 4 + 32);
+        let fitting = NODE_BYTES_IN_A_MESSAGE / (Subproblem::warm_start_limit(n) + n / 4 + 32);
         let batch_limit = (fitting / 4).clamp(1, BATCH_LIMIT);
         // A depth-first search leaves at most one node open at each of its n levels.
         let message_nodes = if fitting > n + batch_limit { 1 << 32 } else { fitting.max(1) as u64 };

@@ -130,7 +130,7 @@ impl Search {
         self.effort.busy = self.effort.busy.saturating_add(busy);
         self.ledger.discard(report.discarded_bound.min(lease.bound));
         self.ledger.statistics.add(&report.statistics);
-        self.ledger.learning.add(&report.learning);
+        self.ledger.pseudocosts.add(&report.pseudocosts);
         if let Some(worker) = self.roster.workers.get_mut(&id) {
             worker.nodes = worker.nodes.saturating_add(nodes);
         }
@@ -151,7 +151,7 @@ impl Search {
 /// the global bound cannot rise.
 fn fit_into(child: &mut Subproblem, lease: &Lease, n: usize) -> Result<(), &'static str> {
     if !child.is_valid(n) {
-        return Err("a node whose variables, bound, share or hint are out of range");
+        return Err("a node whose variables, bound, share or warm start are out of range");
     }
     let within = |part: &IndexSet, whole: &IndexSet| {
         part.as_bytes().iter().zip(whole.as_bytes()).all(|(part, whole)| part & !whole == 0)

@@ -1,7 +1,7 @@
 //! A made-up search tree of a given size. A node knows the size of its subtree, so a job of any
 //! length is worked out in a few steps.
 
-use gmesp_common::{IndexSet, Learning, Report, Statistics, Subproblem};
+use gmesp_common::{IndexSet, Pseudocosts, Report, Statistics, Subproblem};
 
 #[derive(Clone, Copy)]
 struct Subtree {
@@ -11,13 +11,13 @@ struct Subtree {
 
 impl Subtree {
     fn of(node: &Subproblem) -> Self {
-        let (words, _) = node.hint.as_chunks::<8>();
+        let (words, _) = node.warm_start.as_chunks::<8>();
         Self { size: u64::from_le_bytes(words[0]), seed: u64::from_le_bytes(words[1]) }
     }
 
     fn node(self, bound: f64, share: f64) -> Subproblem {
-        let hint = [self.size.to_le_bytes(), self.seed.to_le_bytes()].as_flattened().into();
-        Subproblem { chosen: IndexSet::new(1, []), excluded: IndexSet::new(1, []), bound, share, hint }
+        let warm_start = [self.size.to_le_bytes(), self.seed.to_le_bytes()].as_flattened().into();
+        Subproblem { chosen: IndexSet::new(1, []), excluded: IndexSet::new(1, []), bound, share, warm_start }
     }
 }
 
@@ -60,6 +60,6 @@ pub(super) fn search(mut open: Vec<Subproblem>, nodes: u64) -> Report {
         improved: None,
         discarded_bound: f64::NEG_INFINITY,
         statistics,
-        learning: Learning::default(),
+        pseudocosts: Pseudocosts::default(),
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use gmesp_common::{
-    Constraint, Covariance, Incumbent, Job, JobRunner, Learning, Link, Problem, Report, Sense, Statistics,
+    Constraint, Covariance, Incumbent, Job, JobRunner, Link, Problem, Pseudocosts, Report, Sense, Statistics,
     Subproblem, Tally,
 };
 use nalgebra::DMatrix;
@@ -76,13 +76,13 @@ impl Toy {
                 continue;
             }
             node.share /= 2.0;
-            node.hint = [fixed as u8; 3].into();
+            node.warm_start = [fixed as u8; 3].into();
             let mut up = node.clone();
             let free = (0..N).find(|&i| !node.chosen.contains(i) && !node.excluded.contains(i)).unwrap();
             up.chosen.insert(free);
             node.excluded.insert(free);
             report.open.extend([up, node]);
-            report.learning.add(&Learning([(fixed as u32, Tally { sum: 0.5, count: 1.0 })].into()));
+            report.pseudocosts.add(&Pseudocosts([(fixed as u32, Tally { sum: 0.5, count: 1.0 })].into()));
         }
         report
     }
@@ -104,6 +104,6 @@ pub fn empty_report() -> Report {
         improved: None,
         discarded_bound: f64::NEG_INFINITY,
         statistics: Statistics::default(),
-        learning: Learning::default(),
+        pseudocosts: Pseudocosts::default(),
     }
 }

@@ -3,7 +3,7 @@
 use std::panic::catch_unwind;
 
 use fastrand::Rng;
-use gmesp_common::read::{self, Content, Decimal, Dialect, Header, Options, Triangle};
+use gmesp_formats::{self as read, Content, Decimal, Dialect, Header, Options, Triangle};
 
 use super::*;
 

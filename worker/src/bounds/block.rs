@@ -1,7 +1,7 @@
 //! The part of the matrix that a node works on.
 
-use gmesp_common::linalg::{Dense, eliminate, rounding_margin};
 use gmesp_common::{Form, Problem};
+use gmesp_linalg::{Dense, eliminate, rounding_margin};
 
 use super::log_product;
 use crate::node::Node;

@@ -1,6 +1,6 @@
 //! For t = s: log det C\[S\] = log det C + log det C⁻¹\[rest\], bounded through the rows left out.
 
-use gmesp_common::linalg::{Dense, Shape, eliminate, invert_factor, multiply_transposed, rounding_margin};
+use gmesp_linalg::{Dense, Shape, eliminate, invert_factor, multiply_transposed, rounding_margin};
 
 use super::{Block, Evaluated, Parameters, Relaxation, Shifted, log_product};
 use crate::cut::Cut;

@@ -1,8 +1,6 @@
 //! DDGFact in its r×r form, for a matrix held as a narrow factor: the n×n matrix is never formed.
 
-use gmesp_common::linalg::{
-    Dense, Eigensolver, Shape, Wanted, column_squares, multiply_transposed, rounding_margin,
-};
+use gmesp_linalg::{Dense, Eigensolver, Shape, Wanted, column_squares, multiply_transposed, rounding_margin};
 
 use super::{Block, Evaluated, Parameters, Relaxation, log_product, water_level};
 use crate::cut::Cut;

@@ -4,7 +4,7 @@
 //! For any V, C ⪰ FᵀF with F = (VᵀCV)^-½ VᵀC. An eigensolver of either precision proposes V, and
 //! F is computed in double precision, so the cut holds even if the eigensolver is wrong.
 
-use gmesp_common::linalg::{
+use gmesp_linalg::{
     Dense, Eigensolver, Real, Shape, Wanted, column_squares, eliminate, multiply, multiply_transposed,
     rounding_margin,
 };

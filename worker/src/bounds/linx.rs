@@ -4,7 +4,7 @@
 //! log det W ≤ tr(VWVᵀ) − log det VᵀV − m for any triangular V, and the right side is linear in x.
 //! V is the inverse of W's Cholesky factor, but the cut holds however inexact that is.
 
-use gmesp_common::linalg::{
+use gmesp_linalg::{
     Dense, Shape, column_squares, eliminate, invert_factor, multiply, multiply_transposed, rounding_margin,
 };
 

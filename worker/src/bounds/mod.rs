@@ -18,7 +18,7 @@ pub use spectral::Spectral;
 
 use crate::cut::Cut;
 
-/// A way to bound a node. The numbers are stored in hints.
+/// A way to bound a node. The numbers are stored in warm starts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Method {
     Factorization = 1,

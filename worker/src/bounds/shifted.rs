@@ -3,8 +3,8 @@
 //! An eigensolver of either precision proposes F. A Cholesky factorization in double precision
 //! then proves the inequality, so the cut holds even if the eigensolver is wrong.
 
-use gmesp_common::linalg::{
-    self, Dense, Eigensolver, Real, Shape, Wanted, column_squares, eliminate, multiply_transposed,
+use gmesp_linalg::{
+    self as linalg, Dense, Eigensolver, Real, Shape, Wanted, column_squares, eliminate, multiply_transposed,
     rounding_margin, vectorized,
 };
 

@@ -1,7 +1,7 @@
 //! The spectral bound, and under constraints the Lagrangian spectral bound of Lee and Lind:
 //! Σ log λ_l(DCD) + π·b − (the s − t least entries of w), with w = Aᵀπ and D = Diag(e^{−w/2}).
 
-use gmesp_common::linalg::{Dense, Eigensolver, Shape, Wanted, multiply_transposed, rounding_margin};
+use gmesp_linalg::{Dense, Eigensolver, Shape, Wanted, multiply_transposed, rounding_margin};
 use nalgebra::{DMatrix, DVector};
 
 use super::{Block, log_product};

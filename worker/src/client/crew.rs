@@ -9,7 +9,7 @@ use gmesp_common::{Incumbent, Job, JobRunner, Link, Problem, Strategy};
 use gmesp_proto::{CallError, Download, Malformed, wire};
 use tokio::sync::mpsc::UnboundedSender;
 
-use crate::Engine;
+use crate::SearchContext;
 
 /// As much as a main thread has.
 const STACK_BYTES: usize = 8 << 20;
@@ -55,7 +55,7 @@ impl Crew {
         speaker: &UnboundedSender<Word>,
     ) -> Result<Self, CallError> {
         let problem = Arc::new(download.build()?);
-        let engine = Engine::new(Arc::clone(&problem), strategy, threads);
+        let engine = SearchContext::new(Arc::clone(&problem), strategy, threads);
         let hire = |thread: usize| {
             let link = Arc::new(RemoteLink {
                 incumbent_value: AtomicU64::new(f64::NEG_INFINITY.to_bits()),
@@ -119,7 +119,7 @@ fn spawn(name: String, work: impl FnOnce() + Send + 'static) -> Result<(), CallE
 }
 
 /// A searcher that is made when its first job comes, so that a panic there is a failed job too.
-struct OnDemand<'a>(&'a Engine, Option<crate::Searcher>);
+struct OnDemand<'a>(&'a SearchContext, Option<crate::Searcher>);
 
 impl JobRunner for OnDemand<'_> {
     fn run(&mut self, job: Job, link: &dyn Link) -> gmesp_common::Report {
@@ -127,7 +127,7 @@ impl JobRunner for OnDemand<'_> {
     }
 }
 
-fn do_jobs(thread: usize, engine: &Engine, inbox: &mpsc::Receiver<(u64, Job)>, link: &RemoteLink) {
+fn do_jobs(thread: usize, engine: &SearchContext, inbox: &mpsc::Receiver<(u64, Job)>, link: &RemoteLink) {
     let mut runner = OnDemand(engine, None);
     for (id, job) in inbox {
         let begun = Instant::now();

@@ -12,7 +12,7 @@ pub use scout::Scout;
 
 use crate::ascent::Goal;
 use crate::bounds::Method;
-use crate::engine::{Engine, Root};
+use crate::engine::{Root, SearchContext};
 use crate::portfolio::{DENSE_ORDER, methods};
 use swaps::Swaps;
 
@@ -29,7 +29,7 @@ enum Start {
 
 /// The best subset from every start, each improved by swaps and perturbations, in parallel. The
 /// result does not depend on the number of threads.
-pub fn best_subset(engine: &Engine, known: Option<&Incumbent>, link: &dyn Link) -> Option<Incumbent> {
+pub fn best_subset(engine: &SearchContext, known: Option<&Incumbent>, link: &dyn Link) -> Option<Incumbent> {
     let starts = [
         Start::Greedy,
         Start::Relaxation(BoundKind::Auto),

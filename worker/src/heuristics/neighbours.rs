@@ -1,10 +1,10 @@
 //! Estimates of the objective at many neighbouring subsets at once.
 
-use gmesp_common::linalg::{
+use gmesp_common::{Covariance, Form};
+use gmesp_linalg::{
     Dense, Eigensolver, Secular, Shape, Wanted, column_squares, eliminate, invert_factor, multiply,
     multiply_transposed,
 };
-use gmesp_common::{Covariance, Form};
 
 #[derive(Clone, Debug, Default)]
 pub struct Neighbours {

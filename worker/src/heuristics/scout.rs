@@ -7,7 +7,7 @@ use gmesp_common::{Incumbent, Link};
 use super::rounding::{QUICK, THOROUGH};
 use super::starts;
 use super::swaps::Swaps;
-use crate::engine::Engine;
+use crate::engine::SearchContext;
 use crate::node::{Node, variables};
 
 /// Every node is rounded for this many after a better subset is found.
@@ -17,7 +17,7 @@ const EAGER_NODES: u64 = 30;
 const LONG_SEARCH: u64 = 3000;
 
 pub struct Scout {
-    engine: Engine,
+    engine: SearchContext,
     swaps: Swaps,
     incumbent: Option<Incumbent>,
     improved: bool,
@@ -36,7 +36,7 @@ pub struct Scout {
 }
 
 impl Scout {
-    pub fn new(engine: Engine, seed: u64) -> Self {
+    pub fn new(engine: SearchContext, seed: u64) -> Self {
         Self {
             swaps: Swaps::new(&engine, seed),
             incumbent: None,

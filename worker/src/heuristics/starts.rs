@@ -1,8 +1,8 @@
 //! The paper's three starts. Each gives a weight for every variable, whose s greatest are its
 //! subset; under constraints, the weights are rounded by an integer program.
 
-use gmesp_common::linalg::{self, PivotedCholesky};
 use gmesp_common::{Link, Problem};
+use gmesp_linalg::{self as linalg, PivotedCholesky};
 
 use super::neighbours::Neighbours;
 use super::swaps::WORK_LIMIT;

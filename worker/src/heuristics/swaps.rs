@@ -5,7 +5,7 @@ use gmesp_common::{Incumbent, Link};
 use super::neighbours::Neighbours;
 use super::rounding::{QUICK, Rounding};
 use super::starts::{position_of_greatest, undecided};
-use crate::engine::Engine;
+use crate::engine::SearchContext;
 
 /// The multiplications that one start may use: some seconds, reached only by large problems.
 pub const WORK_LIMIT: f64 = 4e9;
@@ -14,7 +14,7 @@ pub const WORK_LIMIT: f64 = 4e9;
 const SHORTLIST: usize = 150;
 
 pub struct Swaps {
-    engine: Engine,
+    engine: SearchContext,
     pub neighbours: Neighbours,
     pub rounding: Rounding,
     random: fastrand::Rng,
@@ -23,7 +23,7 @@ pub struct Swaps {
 }
 
 impl Swaps {
-    pub fn new(engine: &Engine, seed: u64) -> Self {
+    pub fn new(engine: &SearchContext, seed: u64) -> Self {
         let (neighbours, rounding, room) = Default::default();
         Self { engine: engine.clone(), neighbours, rounding, random: fastrand::Rng::with_seed(seed), room }
     }
@@ -158,7 +158,7 @@ impl Swaps {
     }
 }
 
-fn allowed(engine: &Engine, room: &[f64], leaving: usize, entering: usize) -> bool {
+fn allowed(engine: &SearchContext, room: &[f64], leaving: usize, entering: usize) -> bool {
     let mut rows = engine.inequalities.rows.iter().zip(room);
     engine.problem.forced_in().binary_search(&leaving).is_err()
         && rows.all(|(row, &room)| row.coefficients[entering] - row.coefficients[leaving] <= room)

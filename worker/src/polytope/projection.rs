@@ -1,6 +1,6 @@
 //! The nearest point of a node's polytope, with the multipliers of its constraints.
 
-use gmesp_common::linalg::{Dense, eliminate};
+use gmesp_linalg::{Dense, eliminate};
 
 use super::Polytope;
 use crate::cut::dot;

@@ -7,7 +7,7 @@ use gmesp_common::{Problem, Strategy};
 use super::instances::{self, Kind, gram, random};
 use super::searches::Hurried;
 use super::{Alone, engine, for_seeds, one_of, oracle};
-use crate::Engine;
+use crate::SearchContext;
 
 #[test]
 fn they_give_s_variables_where_the_rank_is_below_s_even_with_no_time() {
@@ -28,7 +28,10 @@ fn they_find_a_feasible_subset_where_there_is_one_and_no_swap_improves_it() {
         let problem = instances::of_kind(rng, kind);
         let problem = if rng.bool() { instances::constrain(rng, problem) } else { problem };
         let found = engine(&problem, Strategy::default()).best_subset(&Alone);
-        assert_eq!(Engine::new(Arc::new(problem.clone()), Strategy::default(), 3).best_subset(&Alone), found);
+        assert_eq!(
+            SearchContext::new(Arc::new(problem.clone()), Strategy::default(), 3).best_subset(&Alone),
+            found
+        );
         for other in oracle::subsets(problem.n(), problem.s()).filter_map(|subset| problem.incumbent(&subset))
         {
             let found = found.as_ref().unwrap();

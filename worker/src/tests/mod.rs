@@ -19,7 +19,7 @@ use std::sync::Arc;
 use fastrand::Rng;
 use gmesp_common::{BoundKind, Incumbent, Link, Problem, Strategy};
 
-use crate::Engine;
+use crate::SearchContext;
 
 const BOUNDS: [BoundKind; 5] =
     [BoundKind::Auto, BoundKind::Ddgfact, BoundKind::Shifted, BoundKind::Spectral, BoundKind::Linx];
@@ -47,8 +47,8 @@ impl Link for Alone {
     }
 }
 
-fn engine(problem: &Problem, strategy: Strategy) -> Engine {
-    Engine::new(Arc::new(problem.clone()), strategy, 1)
+fn engine(problem: &Problem, strategy: Strategy) -> SearchContext {
+    SearchContext::new(Arc::new(problem.clone()), strategy, 1)
 }
 
 fn root_bound(problem: &Problem, kind: BoundKind) -> f64 {

@@ -4,14 +4,14 @@ use std::time::Duration;
 
 use fastrand::Rng;
 use gmesp_common::{
-    Branching, Budget, Incumbent, Job, JobRunner, Learning, Link, Problem, Report, Strategy, Subproblem,
+    Branching, Budget, Incumbent, Job, JobRunner, Link, Problem, Pseudocosts, Report, Strategy, Subproblem,
     Tally, tolerance,
 };
 
 use super::{Alone, BOUNDS, engine, for_seeds, instances, one_of, oracle};
 
 pub fn job(subproblems: Vec<Subproblem>, incumbent: Option<Incumbent>, nodes: u64) -> Job {
-    Job { subproblems, incumbent, budget: Budget { nodes, time: Duration::MAX }, learning: None }
+    Job { subproblems, incumbent, budget: Budget { nodes, time: Duration::MAX }, pseudocosts: None }
 }
 
 /// Every feasible subset, with its value less the rounding that the program owns up to.
@@ -107,11 +107,11 @@ impl Link for Hurried {
 
 fn garble(rng: &mut Rng, problem: &Problem, node: &mut Subproblem) {
     let (code, live) = (rng.u8(..8), problem.n() - node.excluded.count());
-    let mut hint = vec![code];
-    hint.extend(one_of(rng, &[0.0, 30.0, -30.0, 690.0, -690.0, f32::NAN, f32::INFINITY]).to_le_bytes());
+    let mut warm_start = vec![code];
+    warm_start.extend(one_of(rng, &[0.0, 30.0, -30.0, 690.0, -690.0, f32::NAN, f32::INFINITY]).to_le_bytes());
     let greatest = one_of(rng, &[0, 3, u8::MAX]);
-    hint.extend((0..live * one_of(rng, &[1, 3, 5])).map(|_| rng.u8(..=greatest)));
-    node.hint = hint.into();
+    warm_start.extend((0..live * one_of(rng, &[1, 3, 5])).map(|_| rng.u8(..=greatest)));
+    node.warm_start = warm_start.into();
 }
 
 #[test]
@@ -136,8 +136,8 @@ fn jobs_of_one_node_lose_nothing_whatever_their_hints_and_incumbent() {
             }
             let link: &dyn Link = if rng.u8(..8) == 0 { &Hurried } else { &Alone };
             // This much experience turns strong branching on.
-            let learning = rng.bool().then(|| Learning([(0, Tally { sum: 1e5, count: 1e6 })].into()));
-            let job = Job { learning, ..job(vec![node], ledger.best.clone(), 1) };
+            let pseudocosts = rng.bool().then(|| Pseudocosts([(0, Tally { sum: 1e5, count: 1e6 })].into()));
+            let job = Job { pseudocosts, ..job(vec![node], ledger.best.clone(), 1) };
             let report = searchers[rng.usize(..2)].run(job, link);
             ledger.take(report, &problem, &subsets, &format!("{kind:?}, {strategies:?}"));
         }

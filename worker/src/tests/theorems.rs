@@ -1,8 +1,8 @@
 //! The results of Ponte, Fampa and Lee, and ours on the shifted bound.
 
 use fastrand::Rng;
-use gmesp_common::linalg::{eigen, eigenvalues};
 use gmesp_common::{BoundKind, Constraint, Covariance, Problem, Sense, Strategy};
+use gmesp_linalg::{eigen, eigenvalues};
 use nalgebra::{DMatrix, DVector};
 
 use super::instances::{self, Kind, gram, random};

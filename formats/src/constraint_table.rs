@@ -5,7 +5,7 @@ use super::frame::note_passed_over;
 use super::grid::{Grid, Kind, Row};
 use super::labels::{count_from, is_sequence, texts};
 use super::{Header, Separator, Variables, limits, number};
-use crate::{Constraint, Sense};
+use gmesp_common::{Constraint, Sense};
 
 /// What a header may call the column of limits, even where a variable has that name.
 const LIMIT_TITLES: [&str; 7] = ["b", "rhs", "limit", "bound", "budget", "max", "value"];

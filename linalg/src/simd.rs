@@ -138,23 +138,23 @@ real!(f64, f64s, splat_f64s, select_f64s, less_than_f64s, reduce_sum_f64s,
 
 /// The numbers in one vector.
 #[inline(always)]
-pub(super) const fn lanes<T: Real, S: Simd>() -> usize {
+pub(crate) const fn lanes<T: Real, S: Simd>() -> usize {
     size_of::<T::Vector<S>>() / size_of::<T>()
 }
 
 /// Whole rows of a [`super::Dense`], as vectors.
 #[inline(always)]
-pub(super) fn vectors<T: Real, S: Simd>(_: S, numbers: &[T]) -> &[T::Vector<S>] {
+pub(crate) fn vectors<T: Real, S: Simd>(_: S, numbers: &[T]) -> &[T::Vector<S>] {
     bytemuck::cast_slice(numbers)
 }
 
 #[inline(always)]
-pub(super) fn vectors_mut<T: Real, S: Simd>(_: S, numbers: &mut [T]) -> &mut [T::Vector<S>] {
+pub(crate) fn vectors_mut<T: Real, S: Simd>(_: S, numbers: &mut [T]) -> &mut [T::Vector<S>] {
     bytemuck::cast_slice_mut(numbers)
 }
 
 #[inline(always)]
-pub(super) fn dot<T: Real, S: Simd>(simd: S, a: &[T::Vector<S>], b: &[T::Vector<S>]) -> T {
+pub(crate) fn dot<T: Real, S: Simd>(simd: S, a: &[T::Vector<S>], b: &[T::Vector<S>]) -> T {
     let mut sum = T::splat(simd, T::ZERO);
     for (&a, &b) in a.iter().zip(b) {
         sum = T::add_product(simd, sum, a, b);
@@ -164,7 +164,7 @@ pub(super) fn dot<T: Real, S: Simd>(simd: S, a: &[T::Vector<S>], b: &[T::Vector<
 
 /// target −= factor · source
 #[inline(always)]
-pub(super) fn subtract_multiple<T: Real, S: Simd>(
+pub(crate) fn subtract_multiple<T: Real, S: Simd>(
     simd: S,
     target: &mut [T::Vector<S>],
     factor: T,
@@ -177,7 +177,7 @@ pub(super) fn subtract_multiple<T: Real, S: Simd>(
 }
 
 #[inline(always)]
-pub(super) fn scale<T: Real, S: Simd>(simd: S, target: &mut [T::Vector<S>], factor: T) {
+pub(crate) fn scale<T: Real, S: Simd>(simd: S, target: &mut [T::Vector<S>], factor: T) {
     let factor = T::splat(simd, factor);
     for target in target {
         *target = T::times(simd, *target, factor);
@@ -186,7 +186,7 @@ pub(super) fn scale<T: Real, S: Simd>(simd: S, target: &mut [T::Vector<S>], fact
 
 /// The instructions that kernels run on.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Width {
+pub(crate) enum Width {
     Native(pulp::Arch),
     /// 512-bit vectors in plain arithmetic, to test that width on a CPU that lacks it.
     #[cfg(test)]
@@ -195,12 +195,12 @@ pub(super) enum Width {
 
 #[cfg(test)]
 thread_local! {
-    pub(super) static FORCED: std::cell::Cell<Option<Width>> = const { std::cell::Cell::new(None) };
+    pub(crate) static FORCED: std::cell::Cell<Option<Width>> = const { std::cell::Cell::new(None) };
 }
 
 impl Width {
     #[inline]
-    pub(super) fn best() -> Self {
+    pub(crate) fn best() -> Self {
         #[cfg(test)]
         if let Some(width) = FORCED.get() {
             return width;
@@ -213,7 +213,7 @@ impl Width {
 /// calls must be `#[inline(always)]`, or it is compiled without them.
 macro_rules! dispatch {
     ($simd:ident => $body:expr) => {{
-        use $crate::linalg::simd::Width;
+        use $crate::simd::Width;
         match Width::best() {
             #[cfg(target_arch = "x86_64")]
             Width::Native(pulp::Arch::V4($simd)) => pulp::Simd::vectorize(
@@ -245,7 +245,7 @@ macro_rules! dispatch {
         }
     }};
 }
-pub(super) use dispatch;
+pub(crate) use dispatch;
 
 /// Runs plain loops with the compiler free to use this CPU's widest vectors. The closure must be
 /// `#[inline(always)]`.
@@ -280,10 +280,10 @@ macro_rules! for_strips {
         }
     }};
 }
-pub(super) use for_strips;
+pub(crate) use for_strips;
 
 /// The `W` vectors of a row from column `at`.
 #[inline(always)]
-pub(super) fn strip<V: Copy, const W: usize>(row: &[V], at: usize) -> [V; W] {
+pub(crate) fn strip<V: Copy, const W: usize>(row: &[V], at: usize) -> [V; W] {
     *row[at..].first_chunk().expect("the strip lies in the row")
 }

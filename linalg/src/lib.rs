@@ -1,6 +1,6 @@
-//! Dense linear algebra for small matrices, on the CPU's vector instructions.
+//! Internal to gmesp: dense linear algebra on the CPU's vector instructions.
 //!
-//! The kernels are written once, for either precision and any vector width; the width is chosen
+//! The kernels for small matrices are written once, for either precision and any vector width; the width is chosen
 //! at run time. They reuse their buffers, so a caller that keeps them allocates nothing.
 
 mod bisection;
@@ -8,6 +8,7 @@ mod cholesky;
 mod dense;
 mod eigensolver;
 mod jacobi;
+pub mod large;
 mod product;
 mod ql;
 mod secular;
@@ -25,8 +26,16 @@ pub use product::{Shape, column_squares, multiply, multiply_transposed};
 pub use secular::Secular;
 pub use simd::{Real, vectorized};
 
+/// Above this order, faer's blocked eigensolver is faster than ours.
+const BLOCKED_ORDER: usize = 400;
+
 /// The eigenvalues of a finite symmetric matrix, descending.
 pub fn eigenvalues(matrix: &DMatrix<f64>) -> Vec<f64> {
+    if matrix.nrows() > BLOCKED_ORDER
+        && let Some(values) = large::eigen(matrix, None)
+    {
+        return values;
+    }
     let mut solver = Eigensolver::default();
     solver.matrix.fill(matrix.nrows(), matrix.ncols(), |i, j| matrix[(j, i)]);
     if solver.solve_values() { solver.values } else { library_eigen(matrix).0 }
@@ -35,6 +44,12 @@ pub fn eigenvalues(matrix: &DMatrix<f64>) -> Vec<f64> {
 /// The eigenvalues of a finite symmetric matrix, descending, and its eigenvectors as columns.
 pub fn eigen(matrix: &DMatrix<f64>) -> (Vec<f64>, DMatrix<f64>) {
     let n = matrix.nrows();
+    if n > BLOCKED_ORDER {
+        let mut vectors = DMatrix::zeros(n, n);
+        if let Some(values) = large::eigen(matrix, Some(&mut vectors)) {
+            return (values, vectors);
+        }
+    }
     let mut solver = Eigensolver::default();
     solver.matrix.fill(n, n, |i, j| matrix[(j, i)]);
     if !solver.solve(Wanted::ALL) {

@@ -19,7 +19,7 @@ pub enum Shape {
 
 /// The sum over k of the outer products of four left entries and a strip of row k on the right.
 #[inline(always)]
-pub(super) fn tile<T: Real, S: Simd, const W: usize>(
+pub(crate) fn tile<T: Real, S: Simd, const W: usize>(
     simd: S,
     left: impl Iterator<Item = [T; ROW_GROUP]>,
     right: &[T::Vector<S>],
@@ -45,7 +45,7 @@ pub(super) fn tile<T: Real, S: Simd, const W: usize>(
 
 /// Columns `first..first + 4` of each row.
 #[inline(always)]
-pub(super) fn down_columns<T: Real>(
+pub(crate) fn down_columns<T: Real>(
     mut rows: &[T],
     stride: usize,
     first: usize,

@@ -24,12 +24,12 @@ impl Matrix {
     /// C = AAᵀ, from the rows of A: the candidate points of a D-optimal design.
     ///
     /// ```
-    /// # use gmesp::{Matrix, Problem, Solver};
+    /// # use gmesp_library::{Matrix, Problem, Solver};
     /// // A straight line is best fitted from the two ends of its interval.
     /// let points = Matrix::design(&[-1.0, -0.5, 0.0, 0.5, 1.0].map(|x| [1.0, x]))?;
     /// let outcome = Solver::new().solve(&Problem::builder(&points, 2).build()?)?;
     /// assert_eq!(outcome.subset(), Some(&[0, 4][..]));
-    /// # Ok::<(), gmesp::Error>(())
+    /// # Ok::<(), gmesp_library::Error>(())
     /// ```
     ///
     /// # Errors
@@ -68,7 +68,7 @@ impl Problem {
     /// Begins the problem of choosing `s` of the matrix's variables.
     ///
     /// ```
-    /// # use gmesp::{Matrix, Problem, Solver};
+    /// # use gmesp_library::{Matrix, Problem, Solver};
     /// let matrix = Matrix::covariance(&[[9.0, 0.0, 0.0], [0.0, 4.0, 1.0], [0.0, 1.0, 4.0]])?;
     /// let costs = [10.0, 2.0, 3.0];
     /// let problem = Problem::builder(&matrix, 2).t(1).at_most(costs, 6.0).build()?;
@@ -77,7 +77,7 @@ impl Problem {
     /// assert_eq!(outcome.subset(), Some(&[1, 2][..]));
     /// assert_eq!(problem.objective(&[1, 2])?, outcome.objective());
     /// assert!(!problem.is_feasible(&[0, 1]));
-    /// # Ok::<(), gmesp::Error>(())
+    /// # Ok::<(), gmesp_library::Error>(())
     /// ```
     pub fn builder(matrix: &Matrix, s: usize) -> ProblemBuilder {
         let (constraints, forced_in, forced_out) = Default::default();

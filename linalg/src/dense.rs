@@ -8,7 +8,7 @@ use bytemuck::{Pod, Zeroable};
 use super::Real;
 
 /// Kernels take rows in groups of this many.
-pub(super) const ROW_GROUP: usize = 4;
+pub(crate) const ROW_GROUP: usize = 4;
 
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C, align(64))]
@@ -111,23 +111,23 @@ impl<T: Real> Dense<T> {
     }
 
     #[inline(always)]
-    pub(super) fn stride(&self) -> usize {
+    pub(crate) fn stride(&self) -> usize {
         self.stride
     }
 
     #[inline(always)]
-    pub(super) fn all(&self) -> &[T] {
+    pub(crate) fn all(&self) -> &[T] {
         bytemuck::cast_slice(&self.lines)
     }
 
     #[inline(always)]
-    pub(super) fn all_mut(&mut self) -> &mut [T] {
+    pub(crate) fn all_mut(&mut self) -> &mut [T] {
         bytemuck::cast_slice_mut(&mut self.lines)
     }
 
     /// The first `K` rows with their padding, as separate buffers.
     #[inline(always)]
-    pub(super) fn buffers<const K: usize>(&mut self) -> [&mut [T]; K] {
+    pub(crate) fn buffers<const K: usize>(&mut self) -> [&mut [T]; K] {
         let stride = self.stride;
         let mut rows = self.all_mut().chunks_exact_mut(stride);
         std::array::from_fn(|_| rows.next().expect("the matrix has K rows"))

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use gmesp_common::{self as common, BoundKind, JobRunner, Settings};
-use gmesp_worker::Engine;
+use gmesp_worker::SearchContext;
 
 use crate::{Error, Outcome, Problem};
 
@@ -57,12 +57,12 @@ impl Cancel {
 ///
 /// ```
 /// # use std::time::Duration;
-/// # use gmesp::{Bound, Matrix, Problem, Solver};
+/// # use gmesp_library::{Bound, Matrix, Problem, Solver};
 /// # let problem = Problem::builder(&Matrix::covariance(&[[2.0, 1.0], [1.0, 3.0]])?, 1).build()?;
 /// let solver = Solver::new().threads(2).bound(Bound::Shifted).gap(0.01).time_limit(Duration::from_secs(60));
 /// let outcome = solver.solve(&problem)?;
 /// assert!(outcome.gap().unwrap() <= 0.01);
-/// # Ok::<(), gmesp::Error>(())
+/// # Ok::<(), gmesp_library::Error>(())
 /// ```
 #[derive(Clone, Debug, Default)]
 #[must_use]
@@ -149,7 +149,7 @@ impl Solver {
     /// about ten times a second.
     ///
     /// ```
-    /// # use gmesp::{Cancel, Matrix, Problem, Solver};
+    /// # use gmesp_library::{Cancel, Matrix, Problem, Solver};
     /// # let problem = Problem::builder(&Matrix::covariance(&[[2.0, 1.0], [1.0, 3.0]])?, 1).build()?;
     /// // Any subset with an objective above 1 will do.
     /// let cancel = Cancel::new();
@@ -159,7 +159,7 @@ impl Solver {
     ///     }
     /// })?;
     /// assert!(outcome.objective() > Some(1.0));
-    /// # Ok::<(), gmesp::Error>(())
+    /// # Ok::<(), gmesp_library::Error>(())
     /// ```
     ///
     /// # Errors
@@ -182,7 +182,7 @@ impl Solver {
         }
         let threads = NonZeroUsize::new(self.threads).or_else(|| std::thread::available_parallelism().ok());
         let threads = threads.map_or(1, NonZeroUsize::get);
-        let engine = Engine::new(problem.clone(), settings.strategy(), threads);
+        let engine = SearchContext::new(problem.clone(), settings.strategy(), threads);
         let runners = (0..threads).map(|_| Box::new(engine.searcher()) as Box<dyn JobRunner>).collect();
         let observer = &mut |progress: &common::Outcome| watcher(&Outcome(progress.clone()));
         gmesp_coordinator::run_with_threads(

@@ -6,7 +6,7 @@ use super::Variables;
 use super::arrays::{Array, describe};
 use super::constraint_table::check_width;
 use super::error::{Fallible, counted, refuse};
-use crate::{Constraint, Sense};
+use gmesp_common::{Constraint, Sense};
 
 /// The names that MATLAB's and SciPy's linear programs use.
 const SYSTEMS: [(&str, &str, Sense); 4] = [

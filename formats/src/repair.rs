@@ -6,7 +6,8 @@ use super::error::{Fallible, counted, refuse};
 use super::extremes::Extremes;
 use super::rounding::Rounding;
 use super::{Options, Variables};
-use crate::{Covariance, ProblemError, linalg, tolerance};
+use gmesp_common::{Covariance, ProblemError, tolerance};
+use gmesp_linalg as linalg;
 
 /// No fault above this share of the greatest eigenvalue is repaired.
 const GREATEST_FAULT: f64 = 1e-3;

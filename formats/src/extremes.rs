@@ -2,7 +2,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use crate::linalg;
+use gmesp_linalg as linalg;
 
 /// Up to this order, the whole spectrum takes a small part of a second.
 const EXACT_ORDER: usize = 300;

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::ProblemError;
+use gmesp_common::ProblemError;
 
 /// A refusal: one sentence that names the file, the place and the cause. It holds no control
 /// character.
@@ -35,7 +35,7 @@ impl From<ProblemError> for Fault {
 
 macro_rules! refuse {
     ($($message:tt)*) => {
-        return Err($crate::read::error::Fault(format!($($message)*)))
+        return Err($crate::error::Fault(format!($($message)*)))
     };
 }
 pub(super) use refuse;

@@ -14,7 +14,7 @@ use super::{Dense, Real, Shape, multiply, multiply_transposed};
 const GRID: usize = 16;
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Bisection<T> {
+pub(crate) struct Bisection<T> {
     /// For each row: its diagonal entry, and the square of the entry beside it.
     rows: Vec<(T, T)>,
     brackets: Dense<T>,

@@ -7,7 +7,7 @@ use super::error::{Fallible, counted, refuse};
 use super::grid::Grid;
 use super::labels::texts;
 use super::{Content, Options, Variables};
-use crate::Covariance;
+use gmesp_common::Covariance;
 
 /// Up to this many variables, C is formed from samples even where they are few.
 const FORMED_ORDER: usize = 2000;

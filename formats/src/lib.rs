@@ -4,7 +4,8 @@
 //! or constraints. Nothing here prints: what a reader assumed or changed comes back as notes.
 //!
 //! ```no_run
-//! use gmesp_common::{Problem, read};
+//! use gmesp_common::Problem;
+//! use gmesp_formats as read;
 //!
 //! let data = read::matrix("data63.mat", &read::Options::default())?;
 //! let limits = read::constraints("linconstr63.mat", &data.variables, &read::Dialect::default())?;
@@ -52,7 +53,7 @@ use source::Document;
 use square::Square;
 pub use variables::Variables;
 
-use crate::{Constraint, Covariance, ProblemError};
+use gmesp_common::{Constraint, Covariance, ProblemError};
 
 /// A matrix that has been read and checked.
 #[derive(Debug)]

@@ -10,7 +10,7 @@ const ROW_BLOCK: usize = 64;
 
 /// A symmetric tridiagonal matrix, and the weights of the reflections that led to it.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Tridiagonal<T> {
+pub(crate) struct Tridiagonal<T> {
     pub diagonal: Vec<T>,
     /// Entry i joins rows i − 1 and i; entry 0 is zero.
     pub beside: Vec<T>,

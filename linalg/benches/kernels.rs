@@ -4,7 +4,7 @@
 use std::time::Duration;
 
 use criterion::{BenchmarkId, Criterion, criterion_group, criterion_main};
-use gmesp_common::linalg::{Dense, Eigensolver, Real, Shape, Wanted, eliminate, multiply};
+use gmesp_linalg::{Dense, Eigensolver, Real, Shape, Wanted, eliminate, multiply};
 use nalgebra::DMatrix;
 
 const ORDERS: [usize; 8] = [8, 16, 32, 48, 63, 90, 124, 200];

@@ -9,7 +9,7 @@ const MOST_SWEEPS: usize = 60;
 
 /// Leaves the eigenvalues, unsorted, in `diagonal`, and applies the rotations to the rows of
 /// `basis`, which may have no columns. The matrix's norm is near 1. False if it does not converge.
-pub(super) fn diagonalize<T: Real>(diagonal: &mut [T], beside: &mut [T], basis: &mut Dense<T>) -> bool {
+pub(crate) fn diagonalize<T: Real>(diagonal: &mut [T], beside: &mut [T], basis: &mut Dense<T>) -> bool {
     beside.rotate_left(1);
     dispatch!(simd => diagonalize_with(simd, diagonal, beside, basis))
 }

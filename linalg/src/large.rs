@@ -1,0 +1,113 @@
+//! Factorizations and products of large matrices, blocked and threaded by faer.
+//!
+//! They use the threads of the rayon pool that they are called in.
+
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::cholesky::llt::factor::{LltError, cholesky_in_place, cholesky_in_place_scratch};
+use faer::linalg::evd::{ComputeEigenvectors, self_adjoint_evd, self_adjoint_evd_scratch};
+use faer::linalg::matmul::triangular::{BlockStructure, matmul};
+use faer::{Accum, ColMut, MatMut, MatRef, Par};
+use nalgebra::DMatrix;
+
+/// Below this order, waking threads costs more than they save.
+const THREADED_ORDER: usize = 256;
+
+fn parallelism(order: usize) -> Par {
+    if order < THREADED_ORDER { Par::Seq } else { Par::rayon(0) }
+}
+
+fn view(matrix: &DMatrix<f64>) -> MatRef<'_, f64> {
+    MatRef::from_column_major_slice(matrix.as_slice(), matrix.nrows(), matrix.ncols())
+}
+
+fn view_mut(matrix: &mut DMatrix<f64>) -> MatMut<'_, f64> {
+    let (rows, columns) = matrix.shape();
+    MatMut::from_column_major_slice_mut(matrix.as_mut_slice(), rows, columns)
+}
+
+/// Replaces the lower triangle by its Cholesky factor, or gives the first row whose pivot is not
+/// positive. The upper triangle is not read.
+pub fn cholesky(matrix: &mut DMatrix<f64>) -> Result<(), usize> {
+    let (n, threads) = (matrix.nrows(), parallelism(matrix.nrows()));
+    let mut scratch = MemBuffer::new(cholesky_in_place_scratch::<f64>(n, threads, Default::default()));
+    let stack = MemStack::new(&mut scratch);
+    match cholesky_in_place(view_mut(matrix), Default::default(), threads, stack, Default::default()) {
+        Ok(_) => Ok(()),
+        Err(LltError::NonPositivePivot { index }) => Err(index),
+    }
+}
+
+/// The eigenvalues of a symmetric matrix, descending, and its eigenvectors where there is a place
+/// for them. `None` where the iteration does not converge.
+pub(crate) fn eigen(matrix: &DMatrix<f64>, mut vectors: Option<&mut DMatrix<f64>>) -> Option<Vec<f64>> {
+    let (n, threads) = (matrix.nrows(), parallelism(matrix.nrows()));
+    let wanted = if vectors.is_some() { ComputeEigenvectors::Yes } else { ComputeEigenvectors::No };
+    let mut scratch = MemBuffer::new(self_adjoint_evd_scratch::<f64>(n, wanted, threads, Default::default()));
+    let mut values = vec![0.0; n];
+    self_adjoint_evd(
+        view(matrix),
+        ColMut::from_slice_mut(&mut values).as_diagonal_mut(),
+        vectors.as_deref_mut().map(view_mut),
+        threads,
+        MemStack::new(&mut scratch),
+        Default::default(),
+    )
+    .ok()?;
+    values.reverse();
+    if let Some(vectors) = vectors {
+        (0..n / 2).for_each(|l| vectors.swap_columns(l, n - 1 - l));
+    }
+    Some(values)
+}
+
+/// AAᵀ, exactly symmetric.
+pub fn row_gram(points: &DMatrix<f64>) -> DMatrix<f64> {
+    gram(view(points))
+}
+
+/// AᵀA, exactly symmetric.
+pub fn column_gram(points: &DMatrix<f64>) -> DMatrix<f64> {
+    gram(view(points).transpose())
+}
+
+fn gram(points: MatRef<'_, f64>) -> DMatrix<f64> {
+    let mut gram = DMatrix::zeros(points.nrows(), points.nrows());
+    add_gram(view_mut(&mut gram), points, 1.0);
+    mirror_lower(&mut gram);
+    gram
+}
+
+/// Adds `factor` times AAᵀ to the lower triangle.
+pub(crate) fn add_gram(target: MatMut<'_, f64>, points: MatRef<'_, f64>, factor: f64) {
+    use BlockStructure::{Rectangular, TriangularLower};
+    let threads = parallelism(points.nrows());
+    matmul(
+        target,
+        TriangularLower,
+        Accum::Add,
+        points,
+        Rectangular,
+        points.transpose(),
+        Rectangular,
+        factor,
+        threads,
+    );
+}
+
+/// Copies the lower triangle over the upper, a tile at a time so that both stay in the cache.
+pub fn mirror_lower(matrix: &mut DMatrix<f64>) {
+    for_lower_tiles(matrix.nrows(), |i, j| matrix[(j, i)] = matrix[(i, j)]);
+}
+
+/// Visits each (i, j) with j < i < n, in an order that is kind to the cache for both (i, j) and (j, i).
+#[inline]
+pub fn for_lower_tiles(n: usize, mut visit: impl FnMut(usize, usize)) {
+    const TILE: usize = 32;
+    for left in (0..n).step_by(TILE) {
+        for top in (left..n).step_by(TILE) {
+            for j in left..n.min(left + TILE) {
+                (top.max(j + 1)..n.min(top + TILE)).for_each(|i| visit(i, j));
+            }
+        }
+    }
+}
