@@ -122,6 +122,8 @@ run_search() {
   wait "$coordinator" || status=$?
   stop_workers || true
 
+  # The coordinator ends with a signal's status only once its checkpoint is written.
+  [[ $stop != wall-time || $status != 1 ]] || say "the search failed or was not saved: not requeueing"
   ((status == 128 + 15)) || return "$status"
   local resume="submit it again with GMESP_FOLDER=$folder to go on"
   case $stop in

@@ -149,16 +149,31 @@ pub trait Link: Sync {
     fn should_stop(&self) -> bool;
 }
 
+/// A subset was found above a bound that was meant to hold for it, so no bound of the search can be
+/// trusted. The text gives the particulars, for a bug report.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct InvalidCut(pub String);
+
+/// Why a job has no report.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum JobError {
+    /// The runner panicked, with this message. Another may be able to do the job.
+    Panic(String),
+    /// The whole run must end.
+    InvalidCut(InvalidCut),
+}
+
 /// Does jobs on the calling thread.
 pub trait JobRunner: Send {
     /// Searches until the subtrees are closed, the budget is spent or the link says to stop.
-    fn run(&mut self, job: Job, link: &dyn Link) -> Report;
+    fn run(&mut self, job: Job, link: &dyn Link) -> Result<Report, InvalidCut>;
 
     /// The same, with a panic turned into its message. After one, the runner must not be used again.
-    fn try_run(&mut self, job: Job, link: &dyn Link) -> Result<Report, String> {
-        catch_unwind(AssertUnwindSafe(|| self.run(job, link))).map_err(|panic| {
+    fn try_run(&mut self, job: Job, link: &dyn Link) -> Result<Report, JobError> {
+        let result = catch_unwind(AssertUnwindSafe(|| self.run(job, link))).map_err(|panic| {
             let text = panic.downcast_ref::<String>().map(String::as_str);
-            text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("a panic").to_owned()
-        })
+            JobError::Panic(text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("a panic").to_owned())
+        })?;
+        result.map_err(JobError::InvalidCut)
     }
 }

@@ -18,7 +18,9 @@ pub use constraint::{Constraint, Sense};
 pub use covariance::{Covariance, Form};
 pub use error::ProblemError;
 pub use index_set::IndexSet;
-pub use job::{Budget, Incumbent, Job, JobRunner, Link, Pseudocosts, Report, Subproblem, Tally};
+pub use job::{
+    Budget, Incumbent, InvalidCut, Job, JobError, JobRunner, Link, Pseudocosts, Report, Subproblem, Tally,
+};
 pub use objective::Evaluation;
 pub use outcome::{Cancel, Outcome, Status};
 pub use problem::Problem;

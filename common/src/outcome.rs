@@ -57,9 +57,20 @@ pub struct Outcome {
     pub elapsed: Duration,
     /// Counters, earlier runs of a resumed search included.
     pub statistics: Statistics,
+    /// Each doubt about the input or the answer, as a sentence. A search puts only its own here, and
+    /// does not log them: showing them is up to the caller.
+    pub warnings: Vec<String>,
+    /// Why the checkpoint could not be written when the run ended; that is among the warnings too.
+    /// The search cannot then be resumed from where it stopped.
+    pub checkpoint_error: Option<String>,
 }
 
 impl Outcome {
+    /// Whether the search stopped short of a proof, and its checkpoint could not be written.
+    pub fn has_unsaved_work(&self) -> bool {
+        self.checkpoint_error.is_some() && !matches!(self.status, Status::Optimal | Status::Infeasible)
+    }
+
     /// Bound less objective, where there are both.
     pub fn gap(&self) -> Option<f64> {
         Some((self.bound? - self.incumbent.as_ref()?.value).max(0.0))

@@ -4,7 +4,11 @@ use std::io;
 use std::net::SocketAddr;
 use std::path::PathBuf;
 
-/// Why a run ended with no result. Where there is a checkpoint, the search is saved in it.
+use gmesp_common::InvalidCut;
+
+use crate::search::Fault;
+
+/// Why a run ended with no result. Where there is a checkpoint, a search that failed is saved in it.
 #[derive(Debug, thiserror::Error)]
 #[allow(missing_docs, reason = "each message describes its variant")]
 pub enum RunError {
@@ -12,6 +16,11 @@ pub enum RunError {
     Checkpoint { path: PathBuf, fault: CheckpointFault },
     #[error("the search cannot go on: {0}")]
     Failed(String),
+    #[error(
+        "a subset exceeds a bound that should hold for it, so nothing is proved. This is a bug in gmesp: \
+         please report it, with the input and the command ({0})"
+    )]
+    InvalidCut(String),
     #[error("cannot use the TLS certificate and key: {0}")]
     Tls(String),
     #[error("cannot listen on {address}: {source}")]
@@ -27,6 +36,15 @@ impl RunError {
     }
 }
 
+impl From<Fault> for RunError {
+    fn from(fault: Fault) -> Self {
+        match fault {
+            Fault::Failed(reason) => Self::Failed(reason),
+            Fault::InvalidCut(InvalidCut(particulars)) => Self::InvalidCut(particulars),
+        }
+    }
+}
+
 /// Why a checkpoint is refused.
 #[derive(Debug, thiserror::Error)]
 #[allow(missing_docs, reason = "each message describes its variant")]
@@ -35,6 +53,16 @@ pub enum CheckpointFault {
     Unreadable(io::Error),
     #[error("cannot be written, as its folder does not exist")]
     NoFolder,
+    #[error("cannot be written: {0}")]
+    Unwritable(io::Error),
+    #[error("cannot be replaced whole, as it is a mounted file: mount its folder instead")]
+    Mounted,
+    #[error("is a folder, a pipe or a device, and not a file")]
+    NotAFile,
+    #[error(
+        "is of a search that found one of its own bounds false, and cannot be resumed: remove it to start again"
+    )]
+    Revoked,
     #[error("is damaged, or is not a gmesp checkpoint")]
     Foreign,
     #[error("has format version {0}, and needs a newer gmesp")]

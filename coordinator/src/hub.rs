@@ -4,14 +4,17 @@ use std::collections::HashMap;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
-use gmesp_common::{Cancel, Outcome, Problem, Settings, Subproblem};
+use gmesp_common::{Cancel, Outcome, Problem, Settings};
 
 use crate::RunError;
-use crate::checkpoint::Checkpointer;
-use crate::search::{Event, Order, Pace, Search, Snapshot, WorkerId};
+use crate::checkpoint::{self, Checkpointer};
+use crate::search::{Checked, Event, Fault, Order, Pace, Search, WorkerId};
 
 /// The time between two calls of the observer, and between two looks at the cancel switch.
 const PROGRESS_EVERY: Duration = Duration::from_millis(100);
+
+/// Once a run is to end, an observer that is this far behind is shown only the best subset.
+const BACKLOG: Duration = Duration::from_millis(200);
 
 /// Takes orders to one worker. It is called under the lock, so it must not wait.
 pub(crate) type Mailbox = Box<dyn FnMut(Order) + Send>;
@@ -28,7 +31,11 @@ struct State {
 pub(crate) struct Hub {
     state: Mutex<State>,
     changed: Condvar,
+    problem: Arc<Problem>,
     started: Instant,
+    time_limit: Option<Duration>,
+    /// What opening the checkpoint gave cause for.
+    pub warnings: Vec<String>,
 }
 
 impl Hub {
@@ -38,18 +45,18 @@ impl Hub {
         settings: &Settings,
         pace: Pace,
         started: Instant,
+        cancel: &Cancel,
     ) -> Result<(Arc<Self>, Option<Checkpointer>), RunError> {
-        let (checkpointer, saved) = match &settings.checkpoint {
-            Some(path) => {
-                let (checkpointer, saved) = Checkpointer::open(path, settings.checkpoint_every, &problem)?;
-                (Some(checkpointer), saved)
-            }
-            None => (None, None),
-        };
-        let from = saved.unwrap_or_else(|| Snapshot::start(Subproblem::root(&problem)));
-        let search = Search::new(problem, settings, pace, from);
+        let time_limit = settings.time_limit;
+        let is_due = || must_end(cancel, started, time_limit);
+        let checkpoint::Opened { search, checkpointer, warnings } =
+            checkpoint::open(&problem, settings, pace, &is_due)?;
         let state = Mutex::new(State { search, mailboxes: HashMap::new(), improvements: Vec::new() });
-        Ok((Arc::new(Self { state, changed: Condvar::new(), started }), checkpointer))
+        let hub = Self { state, changed: Condvar::new(), problem, started, time_limit, warnings };
+        if cancel.is_cancelled() {
+            hub.handle(Event::Cancelled);
+        }
+        Ok((Arc::new(hub), checkpointer))
     }
 
     pub fn join(&self, worker: WorkerId, name: String, threads: usize, mailbox: Mailbox) {
@@ -60,8 +67,15 @@ impl Hub {
         }
     }
 
+    /// A subset in the event is checked outside the lock, so that limits and signals need not wait.
     pub fn handle(&self, event: Event) {
-        self.apply(&mut self.lock(), event);
+        let claim = event.claim().filter(|claim| claim.value > self.lock().search.ledger().value());
+        let checked = claim.map(|claim| Checked::new(&self.problem, claim));
+        let mut state = self.lock();
+        if let Some(checked) = checked {
+            state.search.prepare(checked);
+        }
+        self.apply(&mut state, event);
     }
 
     /// Looks at the search, and the time.
@@ -99,17 +113,51 @@ impl Hub {
                 }
             }
             drop(state);
-            shown.iter().for_each(&mut *observer);
+            self.show(shown, cancel, observer);
             if let Some(result) = result {
                 break result;
             }
         };
         self.close();
-        if let Some(checkpointer) = checkpointer {
-            checkpointer.finish(self.inspect(|search, _| search.snapshot()));
+        self.conclude(result, checkpointer)
+    }
+
+    fn show(&self, moments: Vec<Outcome>, cancel: &Cancel, observer: &mut dyn FnMut(&Outcome)) {
+        let (begun, count) = (Instant::now(), moments.len());
+        for (at, moment) in moments.into_iter().enumerate() {
+            let hurried = begun.elapsed() > BACKLOG && must_end(cancel, self.started, self.time_limit);
+            if !hurried || at + 1 == count {
+                observer(&Outcome { warnings: self.warnings.clone(), ..moment });
+            }
         }
-        let outcome = result.map_err(RunError::Failed)?;
-        Ok(Outcome { elapsed: self.started.elapsed(), ..outcome })
+    }
+
+    /// Saves a search that is over, and gives its result.
+    fn conclude(
+        &self,
+        result: Result<Outcome, Fault>,
+        mut checkpointer: Option<Checkpointer>,
+    ) -> Result<Outcome, RunError> {
+        let invalid_cut = || {
+            self.inspect(|search, now| search.result(now)?.err())
+                .filter(|fault| matches!(fault, Fault::InvalidCut(_)))
+        };
+        let mut checkpoint_error = None;
+        if let Some(checkpointer) = &mut checkpointer
+            && invalid_cut().is_none()
+        {
+            let (snapshot, revision) = self.inspect(|search, _| (search.snapshot(), search.revision()));
+            checkpoint_error = checkpointer.finish(&snapshot, revision).err();
+        }
+        // A job that was not waited for may have found one during the save.
+        if let Some(fault) = invalid_cut() {
+            checkpointer.into_iter().for_each(Checkpointer::revoke);
+            return Err(fault.into());
+        }
+        let outcome =
+            result.inspect_err(|_| checkpoint_error.iter().for_each(|error| tracing::warn!("{error}")))?;
+        let warnings = self.warnings.iter().chain(&checkpoint_error).cloned().collect();
+        Ok(Outcome { elapsed: self.started.elapsed(), warnings, checkpoint_error, ..outcome })
     }
 
     /// Recalls any jobs and drops the mailboxes.
@@ -148,4 +196,8 @@ impl Hub {
     fn lock(&self) -> MutexGuard<'_, State> {
         self.state.lock().expect("a search whose logic has panicked must give no result")
     }
+}
+
+fn must_end(cancel: &Cancel, started: Instant, time_limit: Option<Duration>) -> bool {
+    cancel.is_cancelled() || time_limit.is_some_and(|limit| started.elapsed() >= limit)
 }

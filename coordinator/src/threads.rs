@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock, mpsc};
 use std::time::{Duration, Instant};
 
-use gmesp_common::{Cancel, Incumbent, Job, JobRunner, Link, Outcome, Problem, Settings};
+use gmesp_common::{Cancel, Incumbent, Job, JobError, JobRunner, Link, Outcome, Problem, Settings};
 
 use crate::RunError;
 use crate::hub::{Hub, Mailbox};
@@ -29,11 +29,8 @@ pub fn run_with_threads(
     let moment = if reading > 2 * FIRST_SUBSET { reading + FIRST_SUBSET } else { Duration::ZERO };
     let settings =
         &Settings { time_limit: settings.time_limit.map(|limit| limit.max(moment)), ..settings.clone() };
-    let (hub, checkpointer) = Hub::open(problem, settings, pace, started)?;
+    let (hub, checkpointer) = Hub::open(problem, settings, pace, started, cancel)?;
     let _closer = Closer(&hub);
-    if cancel.is_cancelled() {
-        hub.handle(Event::Cancelled);
-    }
     for (index, runner) in runners.into_iter().enumerate() {
         let link = Arc::new(ThreadLink {
             hub: Arc::clone(&hub),
@@ -108,7 +105,8 @@ impl ThreadLink {
                 Ok(report) => {
                     self.tell(News::Reported { job: id, report: Box::new(report), busy: begun.elapsed() })
                 }
-                Err(reason) => {
+                Err(JobError::InvalidCut(cut)) => return self.hub.handle(Event::InvalidCut(cut)),
+                Err(JobError::Panic(reason)) => {
                     self.hub.handle(Event::Aborted(format!("a job failed: {reason}")));
                     return self.hub.handle(Event::Lost(self.worker));
                 }

@@ -3,7 +3,8 @@
 use std::time::Duration;
 
 use gmesp_common::{
-    Budget, Incumbent, IndexSet, Job, Problem, Pseudocosts, Report, Statistics, Subproblem, Tally,
+    Budget, Incumbent, IndexSet, InvalidCut, Job, JobError, Problem, Pseudocosts, Report, Statistics,
+    Subproblem, Tally,
 };
 
 use crate::{Malformed, duration, ensure, wire};
@@ -63,6 +64,16 @@ impl wire::Report {
             pseudocosts: self.learning.unwrap_or_default().check(n)?,
         };
         Ok((report, duration(self.busy_seconds)?))
+    }
+}
+
+impl wire::Failure {
+    /// Why the lease `job` has no report.
+    pub fn new(job: u64, error: JobError) -> Self {
+        match error {
+            JobError::Panic(reason) => Self { job, reason, invalid_cut: false },
+            JobError::InvalidCut(InvalidCut(reason)) => Self { job, reason, invalid_cut: true },
+        }
     }
 }
 

@@ -79,6 +79,19 @@ pub fn excerpt(text: &str) -> String {
     text.chars().take(300).collect()
 }
 
+impl wire::Hello {
+    /// The first message of a worker of this release.
+    pub fn new(name: &str, threads: usize) -> Self {
+        Self {
+            protocol: PROTOCOL,
+            release: RELEASE.into(),
+            name: name.into(),
+            threads: threads as u32,
+            checks_cuts: true,
+        }
+    }
+}
+
 impl From<wire::worker_message::Kind> for wire::WorkerMessage {
     fn from(kind: wire::worker_message::Kind) -> Self {
         Self { kind: Some(kind) }

@@ -30,6 +30,7 @@ impl wire::StatusReply {
             explored: outcome.explored,
             seconds: outcome.elapsed.as_secs_f64(),
             statistics: Some(outcome.statistics.into()),
+            warnings: outcome.warnings.clone(),
             ..Self::default()
         }
     }
@@ -53,6 +54,8 @@ impl wire::StatusReply {
             explored: self.explored,
             elapsed: duration(self.seconds)?,
             statistics: self.statistics.unwrap_or_default().check()?,
+            warnings: self.warnings.clone(),
+            checkpoint_error: None,
         })
     }
 }

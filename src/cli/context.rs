@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use gmesp_common::Cancel;
-use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXCPU, SIGXFSZ};
 use signal_hook::iterator::Signals;
 
 use super::Failure;
@@ -14,37 +14,58 @@ use super::logging::LogArgs;
 /// Tools such as `timeout` deliver one signal twice, so only a later Ctrl-C counts as a second.
 const SECOND_INTERRUPT: Duration = Duration::from_secs(1);
 
+/// The first signal that arrived, and when.
+static CAUGHT: OnceLock<(i32, Instant)> = OnceLock::new();
+
+/// The signals that end a run with its result so far. A hangup that the process was started to
+/// ignore, as by `nohup`, is not among them.
+pub fn stop_signals() -> Vec<i32> {
+    [SIGINT, SIGTERM, SIGXCPU].into_iter().chain((!is_ignored(SIGHUP)).then_some(SIGHUP)).collect()
+}
+
+#[allow(unsafe_code, reason = "neither std, rustix nor signal-hook can ask for a signal's action")]
+fn is_ignored(signal: i32) -> bool {
+    // SAFETY: zeros are a valid `sigaction`, and with no new action the call only fills in this one.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal, std::ptr::null(), &mut action) == 0 && action.sa_sigaction == libc::SIG_IGN
+    }
+}
+
+/// How long ago the first signal arrived.
+pub fn time_since_signal() -> Option<Duration> {
+    CAUGHT.get().map(|(_, arrived)| arrived.elapsed())
+}
+
 /// What every command is told about its run.
 pub struct Context {
     /// Standard output is one JSON value.
     pub json: bool,
     /// When the process began: time limits count from here.
     pub started: Instant,
-    /// Set by SIGINT and SIGTERM.
+    /// Set by the [`stop_signals`].
     pub cancel: Cancel,
     /// How logs are written.
     pub logging: LogArgs,
-    signal: Arc<OnceLock<i32>>,
 }
 
 impl Context {
     pub fn new(json: bool, started: Instant, logging: LogArgs) -> Self {
-        Self { json, started, cancel: Cancel::default(), logging, signal: Arc::default() }
+        Self { json, started, cancel: Cancel::default(), logging }
     }
 
-    /// From now on SIGINT and SIGTERM set [`Self::cancel`]. A second Ctrl-C ends the process.
+    /// From now on the [`stop_signals`] set [`Self::cancel`]. A second Ctrl-C ends the process.
     pub(super) fn catch_signals(&self) -> Result<(), Failure> {
         let failure = |error| Failure::other(format!("cannot watch for signals: {error}"));
-        let mut signals = Signals::new([SIGINT, SIGTERM]).map_err(failure)?;
+        let mut signals = Signals::new(stop_signals()).map_err(failure)?;
         // A limit on a file's size is then a failed write, like a full disk, and not the end of the run.
         signal_hook::flag::register(SIGXFSZ, Arc::default()).map_err(failure)?;
-        let (cancel, caught) = (self.cancel.clone(), self.signal.clone());
+        let cancel = self.cancel.clone();
         let watch = move || {
-            let mut first = None;
             for signal in &mut signals {
-                caught.get_or_init(|| signal);
+                let (_, first) = CAUGHT.get_or_init(|| (signal, Instant::now()));
                 cancel.cancel();
-                if first.get_or_insert_with(Instant::now).elapsed() > SECOND_INTERRUPT && signal == SIGINT {
+                if first.elapsed() > SECOND_INTERRUPT && signal == SIGINT {
                     signal_hook::low_level::exit(128 + signal);
                 }
             }
@@ -54,7 +75,7 @@ impl Context {
 
     /// The first signal that arrived.
     pub fn signal(&self) -> Option<i32> {
-        self.signal.get().copied()
+        CAUGHT.get().map(|&(signal, _)| signal)
     }
 
     /// 128 plus the number of the signal that arrived; success where none did.

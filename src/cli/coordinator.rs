@@ -45,17 +45,14 @@ pub fn run(args: Args, context: &Context) -> Result<ExitCode, Failure> {
         written,
         args.problem.files().chain(&args.search.checkpoint).chain(args.network.files()),
     )?;
-    if let Some(path) =
-        args.address_file.as_ref().filter(|path| !output::is_stream(path) && !path.is_symlink())
-    {
-        // A script that waits for the file must not find that of an earlier run.
-        let _ = std::fs::remove_file(path);
-    }
+    // A script that waits for the file must not find the address of an earlier run.
+    args.address_file.iter().for_each(|path| output::clear(path));
     let problem = Arc::new(args.problem.load()?.problem(args.size.s, args.size.t)?);
     let settings = args.search.settings(&problem)?;
     let mut reporter = Reporter::new(&args.files, context, &problem, &settings);
 
-    let mut server = Server::start(Arc::clone(&problem), &settings, context.started, access)?;
+    let mut server =
+        Server::start(Arc::clone(&problem), &[], &settings, context.started, access, &context.cancel)?;
     if let Some(path) = &args.address_file {
         output::write_whole(path, format!("{}\n", args.network.advertised(server.address())).as_bytes())?;
     }

@@ -99,6 +99,8 @@ mod tests {
             explored: 0.0,
             elapsed: Duration::from_millis(100 * nodes),
             statistics: Statistics { nodes, ..Statistics::default() },
+            warnings: Vec::new(),
+            checkpoint_error: None,
         }
     }
 

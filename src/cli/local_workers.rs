@@ -29,7 +29,17 @@ pub fn run(
     let access =
         Access { address, token: Token::new(secret.as_bytes()), identity: None, lease: DEFAULT_LEASE };
     connection::allow_many_connections();
-    let mut server = Server::start(Arc::clone(problem), settings, started, access)?;
+    let mut server = Server::start(Arc::clone(problem), &[], settings, started, access, &context.cancel)?;
+    // Each takes a pipe and a connection, and the checkpoint and the result need descriptors too.
+    let room = gmesp_coordinator::spare_descriptors() / 2;
+    if room == 0 {
+        return Err(Failure::other("the limit on open files leaves no room for a worker: see `ulimit -n`"));
+    } else if room < workers {
+        tracing::warn!(
+            "the limit on open files leaves room for only {room} of {workers} workers: see `ulimit -n`"
+        );
+    }
+    let workers = workers.min(room);
 
     // Declared after the server, so the workers end first and never see it vanish.
     let mut children = Children(Vec::new());

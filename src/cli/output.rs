@@ -1,14 +1,15 @@
 //! Results, on standard output and in files.
 
-use std::fs::{self, Permissions};
+mod destination;
+
+use std::fs;
 use std::io::{self, ErrorKind, Write};
-use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 use serde_json::Value;
-use tempfile::NamedTempFile;
 
 use super::{Failure, text};
+use destination::Destination;
 
 /// Writes to standard output. A reader that has gone away is no failure.
 pub fn print(text: &str) -> Result<(), Failure> {
@@ -46,13 +47,7 @@ pub fn has_extension(path: &Path, extension: &str) -> bool {
 
 /// Refuses a file that could not be written, before any time is spent on its content.
 pub fn check_writable(path: &Path) -> Result<(), Failure> {
-    let checked = match () {
-        () if path.is_dir() || path.as_os_str().as_encoded_bytes().ends_with(b"/") => {
-            Err(ErrorKind::IsADirectory.into())
-        }
-        () if is_stream(path) => Ok(()),
-        () => draft(path).map(drop),
-    };
+    let checked = Destination::of(path).and_then(|destination| destination.check());
     checked.map_err(|error| Failure::input(cannot_write(path, &error)))
 }
 
@@ -64,7 +59,7 @@ pub fn check_files<'a>(
     let mut taken: Vec<&PathBuf> = inputs.into_iter().collect();
     for path in outputs {
         check_writable(path)?;
-        if !is_stream(path) && taken.iter().any(|other| real_path(other).ok() == real_path(path).ok()) {
+        if !is_stream(path) && taken.iter().any(|other| destination::are_one_file(path, other)) {
             let path = path.display();
             return Err(Failure::input(format!(
                 "cannot write {path}: the command uses that file for something else"
@@ -80,41 +75,32 @@ pub fn make_folder(path: &Path) -> Result<(), Failure> {
     fs::create_dir_all(path).map_err(|error| Failure::input(cannot_write(path, &error)))
 }
 
-/// Replaces a file whole or not at all.
+/// Replaces a file, whole or not at all where it can be renamed. A stream gets the content added.
 pub fn write_whole(path: &Path, content: &[u8]) -> Result<(), Failure> {
-    let replace = || {
-        if is_stream(path) {
-            return fs::write(path, content);
-        }
-        let (mut file, target) = draft(path)?;
-        file.write_all(content)?;
-        file.as_file().sync_data()?;
-        file.persist(target).map(drop).map_err(|failed| failed.error)
-    };
-    replace().map_err(|error| Failure::other(cannot_write(path, &error)))
+    let written = Destination::of(path).and_then(|destination| destination.write(content));
+    written.map_err(|error| Failure::other(cannot_write(path, &error)))
 }
 
-/// A pipe or a device is written to, never replaced.
+/// Whether the path leads to a pipe, a device or an open descriptor, which cannot be rewritten.
 pub fn is_stream(path: &Path) -> bool {
-    fs::metadata(path).is_ok_and(|found| !found.is_file())
+    Destination::of(path).is_ok_and(|destination| !matches!(destination, Destination::File(_)))
 }
 
-/// A new file beside the one that `path` leads to, and that one's own path.
-fn draft(path: &Path) -> io::Result<(NamedTempFile, PathBuf)> {
-    let target = real_path(path)?;
-    let permissions = fs::metadata(&target).map_or(Permissions::from_mode(0o666), |old| old.permissions());
-    let folder = target.parent().unwrap_or(&target);
-    Ok((tempfile::Builder::new().prefix(".gmesp").permissions(permissions).tempfile_in(folder)?, target))
-}
-
-fn real_path(path: &Path) -> io::Result<PathBuf> {
-    fs::canonicalize(path).or_else(|_| std::path::absolute(path))
+/// Removes the file that a path leads to, or else empties it. Links and streams stay.
+pub fn clear(path: &Path) {
+    if let Ok(Destination::File(file)) = Destination::of(path)
+        && fs::remove_file(&file).is_err()
+    {
+        // Where this fails too, so does writing it, which is reported.
+        let _ = fs::File::options().write(true).truncate(true).open(file);
+    }
 }
 
 fn cannot_write(path: &Path, error: &io::Error) -> String {
-    // The error's own text would name the draft, which the user never sees.
     match error.kind() {
         ErrorKind::NotFound => format!("cannot write {}: its folder does not exist", path.display()),
+        _ if error.raw_os_error().is_some() => format!("cannot write {}: {error}", path.display()),
+        // The error's own text would name the draft, which the user never sees.
         kind => format!("cannot write {}: {kind}", path.display()),
     }
 }

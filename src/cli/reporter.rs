@@ -70,6 +70,7 @@ impl<'a> Reporter<'a> {
         let Self { files, context, problem, settings, mut progress, mut history } = self;
         progress.show(outcome, history.record(outcome));
         drop(progress);
+        outcome.warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
         result::warn_of_rounding(problem, outcome.incumbent.as_ref(), result::claimed_gap(outcome, settings));
 
         let json = result::to_json(outcome, problem.into(), Some(&history));
@@ -82,6 +83,12 @@ impl<'a> Reporter<'a> {
         let title = format!("n = {}, s = {}, t = {}", problem.n(), problem.s(), problem.t());
         let drawn = files.plot.as_ref().map_or(Ok(()), |path| history.figure(title).save(path));
         saved.and(printed).and(drawn)?;
+        if outcome.has_unsaved_work() {
+            // Not a signal's exit status, which tells a scheduler that the search can go on.
+            return Err(Failure::other(
+                "the checkpoint was not written, so the search cannot go on from where it stopped",
+            ));
+        }
         Ok(if outcome.status == Status::Interrupted { context.exit_code() } else { ExitCode::SUCCESS })
     }
 }

@@ -61,6 +61,7 @@ pub fn to_json(outcome: &Outcome, shape: Shape, history: Option<&History>) -> Va
         "seconds": outcome.elapsed.as_secs_f64(),
         "open_nodes": outcome.open_nodes,
         "explored": outcome.explored,
+        "warnings": outcome.warnings,
         "statistics": {
             "root_bound": statistics.root_bound,
             "root_gap": excess(statistics.root_bound, heuristic.or(objective)),
@@ -148,6 +149,9 @@ fn verdict(outcome: &Outcome, problem: &Problem, settings: &Settings) -> String 
         ),
         None => "no feasible subset was found, nor is it proved that there is none".into(),
     };
+    if outcome.has_unsaved_work() {
+        return format!("{stop}: {left}.\n");
+    }
     let resume = match &settings.checkpoint {
         Some(path) => format!(": it resumes from {}", text::printable(&path.to_string_lossy())),
         None => "; add --checkpoint FILE to make a stopped search resumable".into(),

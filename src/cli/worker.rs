@@ -1,7 +1,10 @@
 //! `gmesp worker`.
 
 use std::cell::Cell;
+use std::future::poll_fn;
+use std::io;
 use std::process::ExitCode;
+use std::task::Poll;
 use std::time::Duration;
 
 use gmesp_worker::client::{self, Assignment, WorkError};
@@ -11,7 +14,7 @@ use tracing::info;
 
 use super::connection::{self, DialArgs};
 use super::search::{cores, how_many, seconds};
-use super::{Context, Failure, local_workers, output, text};
+use super::{Context, Failure, context, local_workers, output, text};
 
 /// Work for a coordinator until its search ends
 #[derive(clap::Args)]
@@ -50,17 +53,18 @@ pub fn run(args: Args, context: &Context) -> Result<ExitCode, Failure> {
     let exit = Cell::new(ExitCode::SUCCESS);
     let summary = connection::block_on(async {
         // Unlike the context's switch, these can be awaited, so an idle worker never wakes to look.
-        let watch =
-            |kind| signal(kind).map_err(|error| Failure::other(format!("cannot watch for signals: {error}")));
-        let (mut interrupt, mut terminate) =
-            (watch(SignalKind::interrupt())?, watch(SignalKind::terminate())?);
-        let leave = async {
-            let caught = tokio::select! {
-                _ = interrupt.recv() => SignalKind::interrupt(),
-                _ = terminate.recv() => SignalKind::terminate(),
-            };
-            exit.set(ExitCode::from(128 + caught.as_raw_value() as u8));
-        };
+        let watch = |number| Ok((number, signal(SignalKind::from_raw(number))?));
+        let mut watched: Vec<_> = (context::stop_signals().into_iter().map(watch).collect::<io::Result<_>>())
+            .map_err(|error| Failure::other(format!("cannot watch for signals: {error}")))?;
+        let leave = poll_fn(|task| {
+            let caught = watched
+                .iter_mut()
+                .find_map(|(number, signal)| signal.poll_recv(task).is_ready().then_some(*number));
+            caught.map_or(Poll::Pending, |number| {
+                exit.set(ExitCode::from(128 + number as u8));
+                Poll::Ready(())
+            })
+        });
         client::work(&assignment, leave).await.map_err(|error| {
             let hint = if matches!(error, WorkError::GaveUp { .. }) { args.coordinator.hint() } else { "" };
             Failure::other(format!("the coordinator at {}: {error}{hint}", args.coordinator.address))

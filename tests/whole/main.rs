@@ -6,6 +6,7 @@ mod docs;
 mod formats;
 mod library;
 mod reference;
+mod saving;
 mod small;
 mod solve;
 mod support;

@@ -32,7 +32,7 @@ pub struct Searcher {
 }
 
 impl JobRunner for Searcher {
-    fn run(&mut self, job: Job, link: &dyn Link) -> Report {
+    fn run(&mut self, job: Job, link: &dyn Link) -> Result<Report, gmesp_common::InvalidCut> {
         let (started, problem) = (Instant::now(), self.engine.problem.clone());
         if let Some(pseudocosts) = &job.pseudocosts {
             self.pseudocosts.adopt(pseudocosts);
@@ -51,13 +51,13 @@ impl JobRunner for Searcher {
         }
         waiting.extend(self.stack.drain(..).map(|node| node.to_subproblem(problem.n())));
         self.statistics.evaluations = std::mem::take(&mut self.bounder.evaluations);
-        Report {
+        Ok(Report {
             open: waiting,
             improved: self.scout.improvement(),
             discarded_bound: std::mem::replace(&mut self.discarded_bound, f64::NEG_INFINITY),
             statistics: std::mem::take(&mut self.statistics),
             pseudocosts: self.pseudocosts.take_unreported(),
-        }
+        })
     }
 }
 

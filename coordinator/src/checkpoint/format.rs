@@ -1,5 +1,6 @@
 //! The bytes of a checkpoint, as docs/checkpoints.md describes them.
 
+use std::fs::File;
 use std::io::{self, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
 use std::sync::Arc;
 
@@ -10,7 +11,10 @@ use crate::CheckpointFault::{self, Damaged};
 use crate::search::{Ledger, Snapshot};
 
 const MAGIC: &[u8; 8] = b"GMESPCKP";
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
+/// The two values of the word that version 2 has after its header.
+const RESUMABLE: u64 = 0;
+const REVOKED: u64 = 1;
 const HEADER_BYTES: u64 = 12;
 const CHECKSUM_BYTES: u64 = 4;
 const BUFFER_BYTES: usize = 1 << 18;
@@ -30,10 +34,37 @@ impl<W: Write> Write for Summed<W> {
     }
 }
 
-pub(super) fn write(file: impl Write, print: &Fingerprint, snapshot: &Snapshot) -> io::Result<()> {
+/// About the size of the smallest checkpoint of `n` variables.
+pub(super) fn least_bytes(n: usize) -> u64 {
+    200 + 16 * n as u64
+}
+
+pub(super) fn write(file: &mut File, print: &Fingerprint, snapshot: &Snapshot) -> io::Result<()> {
+    enclose(file, RESUMABLE, |out| write_search(out, print, snapshot))
+}
+
+/// Writes what takes the place of a search whose bounds cannot be trusted.
+pub(super) fn write_revoked(file: &mut File) -> io::Result<()> {
+    enclose(file, REVOKED, |_| Ok(()))
+}
+
+/// Puts the header before a body, and the checksum after it.
+fn enclose<W: Write>(
+    file: W,
+    state: u64,
+    body: impl FnOnce(&mut BufWriter<Summed<W>>) -> io::Result<()>,
+) -> io::Result<()> {
     let out = &mut BufWriter::with_capacity(BUFFER_BYTES, Summed(file, crc32fast::Hasher::new()));
     out.write_all(MAGIC)?;
     out.write_all(&VERSION.to_le_bytes())?;
+    put(out, [state])?;
+    body(out)?;
+    out.flush()?;
+    let Summed(file, sum) = out.get_mut();
+    file.write_all(&sum.clone().finalize().to_le_bytes())
+}
+
+fn write_search(out: &mut impl Write, print: &Fingerprint, snapshot: &Snapshot) -> io::Result<()> {
     put(out, [print.rows.len() as u64, print.s, print.t, print.columns, print.constraints, print.forced])?;
     put(out, print.rows.iter().flatten().map(|number| number.to_bits()))?;
 
@@ -57,32 +88,36 @@ pub(super) fn write(file: impl Write, print: &Fingerprint, snapshot: &Snapshot) 
             .iter()
             .try_for_each(|part| out.write_all(part))?;
     }
-    out.flush()?;
-    let Summed(file, sum) = out.get_mut();
-    file.write_all(&sum.clone().finalize().to_le_bytes())
+    Ok(())
 }
 
 fn put(out: &mut impl Write, words: impl IntoIterator<Item = u64>) -> io::Result<()> {
     words.into_iter().try_for_each(|word| out.write_all(&word.to_le_bytes()))
 }
 
-/// Reads a checkpoint of the problem with the fingerprint `here`. Tells too whether the two
-/// fingerprints agree to the last bit.
+/// What a file holds.
+pub(super) struct Saved {
+    pub version: u32,
+    pub fingerprint: Fingerprint,
+    pub snapshot: Snapshot,
+}
+
+/// Reads a checkpoint, if its version and fingerprint show that it `belongs` to the problem.
 pub(super) fn read(
     mut file: impl Read + Seek,
-    here: &Fingerprint,
-) -> Result<(Snapshot, bool), CheckpointFault> {
+    belongs: impl FnOnce(u32, &Fingerprint) -> Result<(), CheckpointFault>,
+) -> Result<Saved, CheckpointFault> {
     let length = file.seek(SeekFrom::End(0))?;
     file.rewind()?;
     let mut input = Input(BufReader::with_capacity(BUFFER_BYTES, file));
     if length < HEADER_BYTES + CHECKSUM_BYTES || input.array()? != *MAGIC {
         return Err(CheckpointFault::Foreign);
     }
-    match u32::from_le_bytes(input.array()?) {
-        VERSION => {}
+    let version = match u32::from_le_bytes(input.array()?) {
+        known @ 1..=VERSION => known,
         0 => return Err(CheckpointFault::Foreign),
         newer => return Err(CheckpointFault::Newer(newer)),
-    }
+    };
     // The sum comes first, so that damage is never mistaken for another problem.
     input.0.rewind()?;
     let mut summed = Summed(io::sink(), crc32fast::Hasher::new());
@@ -93,17 +128,20 @@ pub(super) fn read(
 
     input.0.seek(SeekFrom::Start(HEADER_BYTES))?;
     let mut input = Input(input.0.take(length - HEADER_BYTES - CHECKSUM_BYTES));
-    let print = input.fingerprint()?;
-    if let Some(difference) = print.difference(here) {
-        return Err(CheckpointFault::OtherProblem(difference));
+    match if version == 1 { RESUMABLE } else { input.word()? } {
+        RESUMABLE => {}
+        REVOKED => return Err(CheckpointFault::Revoked),
+        _ => return Err(Damaged("a number is out of range")),
     }
-    let n = here.rows.len();
+    let fingerprint = input.fingerprint()?;
+    belongs(version, &fingerprint)?;
+    let n = fingerprint.rows.len();
     let ledger = input.ledger(n)?;
     let open = input.list(|input| input.subproblem(n).map(Arc::new))?;
     if input.0.limit() > 0 {
         return Err(Damaged("it goes on after its last node"));
     }
-    Ok((Snapshot { ledger, open }, print == *here))
+    Ok(Saved { version, fingerprint, snapshot: Snapshot { ledger, open } })
 }
 
 impl From<io::Error> for CheckpointFault {

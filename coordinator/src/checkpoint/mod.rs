@@ -1,25 +1,24 @@
 //! Saving a search, and resuming it.
 
+mod file;
 mod fingerprint;
 mod format;
+mod opening;
+mod resuming;
 
-use std::fs::{self, File};
 use std::io;
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::path::PathBuf;
+use std::sync::{Arc, OnceLock};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use gmesp_common::Problem;
-use tracing::{info, warn};
+use tracing::warn;
 
 use crate::search::{Search, Snapshot};
-use crate::{CheckpointFault, RunError};
+use file::CheckpointFile;
 use fingerprint::Fingerprint;
-
-/// Where the matrices differ by rounding, the saved bounds hold only if that moves the objective
-/// by far less than the gap of a proof.
-const HARMLESS_SHIFT: f64 = 1e-7;
+pub(crate) use opening::{Opened, open};
 
 /// Saves a search now and then, on a thread of its own.
 pub(crate) struct Checkpointer {
@@ -32,25 +31,8 @@ pub(crate) struct Checkpointer {
 }
 
 impl Checkpointer {
-    /// Also returns the saved search, where the file exists.
-    pub fn open(
-        path: &Path,
-        every: Duration,
-        problem: &Problem,
-    ) -> Result<(Self, Option<Snapshot>), RunError> {
-        // Renaming over a symbolic link would replace the link and not its file.
-        let resolved = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-        let target = Arc::new(Target { path: resolved, fingerprint: Fingerprint::new(problem) });
-        let snapshot =
-            target.load(problem).map_err(|fault| RunError::Checkpoint { path: path.into(), fault })?;
-        if let Some(Snapshot { ledger, open }) = &snapshot {
-            info!("resuming from {path:?}: {} nodes done, {} open", ledger.statistics.nodes, open.len());
-        }
-        let saved = snapshot.as_ref().map(|_| 0);
-        Ok((Self { target, every, last_begun: Instant::now(), saved, writing: None }, snapshot))
-    }
-
-    /// Begins a save, if it is time, the last one is done and there is something new.
+    /// Begins a save, if it is time, the last one is done and there is something new. A failure is
+    /// only a warning: the search is worth more than the file.
     pub fn save_if_due(&mut self, search: &Search) {
         if self.last_begun.elapsed() < self.every || self.writing.as_ref().is_some_and(|it| !it.is_finished())
         {
@@ -62,16 +44,32 @@ impl Checkpointer {
         }
         self.last_begun = Instant::now();
         let (target, snapshot) = (Arc::clone(&self.target), search.snapshot());
-        match std::thread::Builder::new().name("checkpoint".into()).spawn(move || target.save(&snapshot)) {
+        let save = move || target.save(&snapshot).inspect_err(|error| warn!("{error}")).is_ok();
+        match std::thread::Builder::new().name("checkpoint".into()).spawn(save) {
             Ok(writing) => (self.writing, self.saved) = (Some(writing), Some(search.revision())),
-            Err(error) => self.target.warn(&error),
+            Err(error) => warn!("{}", self.target.cannot_write(&error)),
         }
     }
 
-    /// Saves the search as it ended, and waits for that.
-    pub fn finish(mut self, snapshot: Snapshot) {
+    /// Makes sure that the file holds the search as it ended, or says why it does not.
+    pub fn finish(&mut self, snapshot: &Snapshot, revision: u64) -> Result<(), String> {
         self.wait();
-        self.target.save(&snapshot);
+        if self.saved == Some(revision) && self.target.file.exists() {
+            return Ok(());
+        }
+        self.target.save(snapshot)
+    }
+
+    /// Leaves a file that no run will resume. With none at all, a scheduler that restarts the
+    /// command would search again, and might miss the invalid cut this time.
+    pub fn revoke(mut self) {
+        self.wait();
+        let Target { file, name, .. } = &*self.target;
+        if let Err(error) = file.replace(format::write_revoked).or_else(|_| file.destroy()) {
+            warn!(
+                "cannot remove the checkpoint {name:?}: {error}; do not resume it, as its bounds may be false"
+            );
+        }
     }
 
     fn wait(&mut self) {
@@ -81,59 +79,29 @@ impl Checkpointer {
     }
 }
 
+/// What is saved where.
 struct Target {
-    path: PathBuf,
-    fingerprint: Fingerprint,
+    /// The path as the user gave it.
+    name: PathBuf,
+    file: CheckpointFile,
+    problem: Arc<Problem>,
+    fingerprint: OnceLock<Fingerprint>,
 }
 
 impl Target {
-    fn load(&self, problem: &Problem) -> Result<Option<Snapshot>, CheckpointFault> {
-        match fs::metadata(&self.path) {
-            Ok(metadata) if metadata.is_file() => {}
-            Ok(_) => return Err(CheckpointFault::Foreign),
-            Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(error.into()),
-            Err(_) if self.folder().is_dir() => return Ok(None),
-            Err(_) => return Err(CheckpointFault::NoFolder),
-        }
-        let (mut snapshot, same_bits) = format::read(File::open(&self.path)?, &self.fingerprint)?;
-        if let Some(saved) = snapshot.ledger.incumbent.take() {
-            let sound = snapshot.ledger.offer(problem, &saved).is_ok()
-                && (same_bits || (snapshot.ledger.value() - saved.value).abs() <= HARMLESS_SHIFT);
-            if !sound {
-                return Err(CheckpointFault::OtherProblem(
-                    "its best subset has another objective here".into(),
-                ));
-            }
-        }
-        Ok(Some(snapshot))
+    fn fingerprint(&self) -> &Fingerprint {
+        self.fingerprint.get_or_init(|| Fingerprint::new(&self.problem))
     }
 
-    /// Tells whether it worked. A failure is only a warning: the search is worth more than the file.
-    fn save(&self, snapshot: &Snapshot) -> bool {
-        let mut partial = self.path.clone().into_os_string();
-        partial.push(".partial");
-        // One may be left from a run that was killed while it wrote.
-        let _ = fs::remove_file(&partial);
-        let written = File::create_new(&partial).and_then(|file| {
-            format::write(&file, &self.fingerprint, snapshot)?;
-            file.sync_all()?;
-            fs::rename(&partial, &self.path)
-        });
-        if let Err(error) = &written {
-            let _ = fs::remove_file(&partial);
-            self.warn(error);
-        } else {
-            // This makes the new name durable. Some file systems cannot sync a folder.
-            let _ = File::open(self.folder()).and_then(|folder| folder.sync_all());
-        }
-        written.is_ok()
+    fn save(&self, snapshot: &Snapshot) -> Result<(), String> {
+        let fingerprint = self.fingerprint();
+        self.file
+            .replace(|file| format::write(file, fingerprint, snapshot))
+            .map_err(|error| self.cannot_write(&error))
     }
 
-    fn folder(&self) -> &Path {
-        self.path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
-    }
-
-    fn warn(&self, error: &io::Error) {
-        warn!("cannot write the checkpoint {:?}: {error}; any earlier one is kept", self.path);
+    fn cannot_write(&self, error: &io::Error) -> String {
+        let kept = if self.file.exists() { "; the earlier one is kept" } else { "" };
+        format!("cannot write the checkpoint {:?}: {error}{kept}", self.name)
     }
 }

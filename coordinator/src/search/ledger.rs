@@ -27,18 +27,10 @@ impl Ledger {
         self.discarded_bound = self.discarded_bound.max(bound);
     }
 
-    /// Checks a subset and keeps it if it is the best. Tells whether it was.
-    pub(crate) fn offer(&mut self, problem: &Problem, claim: &Incumbent) -> Result<bool, &'static str> {
-        if claim.value <= self.value() {
-            return Ok(false);
-        }
-        let checked = problem.incumbent(&claim.subset).ok_or("a subset that is not feasible")?;
+    /// Keeps a subset if it is sound and the best. Tells whether it was the best.
+    pub(crate) fn offer(&mut self, Checked { claim, verdict }: Checked) -> Result<bool, &'static str> {
+        let checked = verdict?;
         if claim.value != checked.value {
-            // Another processor may round differently, but only so far.
-            let rounding = problem.evaluate(&checked.subset).map_or(0.0, |evaluation| evaluation.rounding);
-            if claim.value.is_nan() || (claim.value - checked.value).abs() > 1e-7 + 1e3 * rounding {
-                return Err("a subset with a wrong objective");
-            }
             // Its finder has pruned with the value that it claims.
             self.discard(claim.value);
         }
@@ -47,6 +39,31 @@ impl Ledger {
             self.incumbent = Some(checked);
         }
         Ok(better)
+    }
+}
+
+/// A subset that someone claims to have found, and what it is worth here.
+#[derive(Clone, Debug)]
+pub struct Checked {
+    pub(super) claim: Incumbent,
+    verdict: Result<Incumbent, &'static str>,
+}
+
+impl Checked {
+    /// Evaluates the subset.
+    pub fn new(problem: &Problem, claim: &Incumbent) -> Self {
+        let verdict = || {
+            let found = problem.incumbent(&claim.subset).ok_or("a subset that is not feasible")?;
+            if claim.value != found.value {
+                // Another processor may round differently, but only so far.
+                let rounding = problem.evaluate(&found.subset).map_or(0.0, |evaluation| evaluation.rounding);
+                if claim.value.is_nan() || (claim.value - found.value).abs() > 1e-7 + 1e3 * rounding {
+                    return Err("a subset with a wrong objective");
+                }
+            }
+            Ok(found)
+        };
+        Self { claim: claim.clone(), verdict: verdict() }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use gmesp_common::{Incumbent, Job, Report};
+use gmesp_common::{Incumbent, InvalidCut, Job, Report};
 
 /// One connection of a worker, or one thread of this process. Never used twice in a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -34,8 +34,30 @@ pub enum Event {
     Cancelled,
     /// The driver cannot go on, for this reason.
     Aborted(String),
+    /// A worker found a bound to be false. That counts even if it has lost its lease.
+    InvalidCut(InvalidCut),
     /// Time passed.
     Tick,
+}
+
+impl Event {
+    /// The subset that the event brings, which has yet to be checked.
+    pub fn claim(&self) -> Option<&Incumbent> {
+        match self {
+            Self::Heard(_, News::Found(claim)) => Some(claim),
+            Self::Heard(_, News::Reported { report, .. }) => report.improved.as_ref(),
+            _ => None,
+        }
+    }
+}
+
+/// Why a run has no result.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Fault {
+    /// It cannot go on, for this reason. What it has proved so far holds.
+    Failed(String),
+    /// Nothing that it has proved can be trusted.
+    InvalidCut(InvalidCut),
 }
 
 /// What a worker says.

@@ -14,10 +14,10 @@ mod roster;
 use std::sync::Arc;
 use std::time::Duration;
 
-use gmesp_common::{Outcome, Problem, Settings, Status, tolerance};
+use gmesp_common::{InvalidCut, Outcome, Problem, Settings, Status, tolerance};
 
-pub use ledger::{Ledger, Snapshot};
-pub use messages::{Dismissal, Event, JobId, News, Order, WorkerId};
+pub use ledger::{Checked, Ledger, Snapshot};
+pub use messages::{Dismissal, Event, Fault, JobId, News, Order, WorkerId};
 pub use pacing::Pace;
 pub use roster::Worker;
 
@@ -41,7 +41,7 @@ pub struct Effort {
 #[derive(Debug)]
 struct Stop {
     /// The limit that was met, or what went wrong.
-    cause: Result<Status, String>,
+    cause: Result<Status, Fault>,
     deadline: Duration,
 }
 
@@ -62,6 +62,8 @@ pub struct Search {
     last_loss: Option<Duration>,
     /// No lease runs out before this.
     next_expiry: Duration,
+    /// The check of the subset in the next event, where the driver has made it.
+    checked: Option<Checked>,
     stop: Option<Stop>,
     over: bool,
 }
@@ -81,6 +83,7 @@ impl Search {
             revision: 0,
             last_loss: None,
             next_expiry: Duration::ZERO,
+            checked: None,
             stop: None,
             over: false,
             ledger: from.ledger,
@@ -90,9 +93,10 @@ impl Search {
         search
     }
 
-    /// Takes one event, and returns what to tell whom. Once the search is over, nothing changes it.
+    /// Takes one event, and returns what to tell whom. Once the search is over, only an
+    /// invalid cut changes it.
     pub fn handle(&mut self, event: Event, now: Duration) -> Vec<(WorkerId, Order)> {
-        if self.over {
+        if self.over && !matches!(event, Event::InvalidCut(_)) {
             return Vec::new();
         }
         match event {
@@ -101,7 +105,8 @@ impl Search {
             Event::Lost(worker) => self.lose(worker, now),
             Event::Expelled(worker) => self.expel(worker, now),
             Event::Cancelled => self.stop(Ok(Status::Interrupted), now),
-            Event::Aborted(reason) => self.stop(Err(reason), now),
+            Event::Aborted(reason) => self.stop(Err(Fault::Failed(reason)), now),
+            Event::InvalidCut(cut) => self.revoke_bounds(cut, now),
             Event::Tick => self.expire_leases(now),
         }
         if let Some(limit) = self.limit_met(now) {
@@ -112,6 +117,11 @@ impl Search {
             None => self.lease_to_idle_threads(now),
         }
         std::mem::take(&mut self.orders)
+    }
+
+    /// Spares the next event the check of its subset, which takes long where s is large.
+    pub fn prepare(&mut self, checked: Checked) {
+        self.checked = Some(checked);
     }
 
     /// When [`Event::Tick`] is next needed.
@@ -129,16 +139,17 @@ impl Search {
     }
 
     /// The result of a run that has ended, or why there is none.
-    pub fn result(&self, now: Duration) -> Option<Result<Outcome, String>> {
+    pub fn result(&self, now: Duration) -> Option<Result<Outcome, Fault>> {
         let stop = self.stop.as_ref().filter(|_| self.over)?;
         let mut outcome = self.progress(now);
         let closed = outcome.open_nodes == 0;
         outcome.status = match (&stop.cause, outcome.gap()) {
-            (Err(reason), _) => return Some(Err(reason.clone())),
+            (Err(fault), _) => return Some(Err(fault.clone())),
             (_, Some(gap)) if gap <= tolerance::OPTIMAL_GAP => Status::Optimal,
             (_, None) if closed && outcome.bound.is_none() => Status::Infeasible,
             (_, None) if closed => {
-                return Some(Err("no subset was found, yet some were discarded without a proof".into()));
+                let reason = "no subset was found, yet some were discarded without a proof";
+                return Some(Err(Fault::Failed(reason.into())));
             }
             (Ok(status), _) => *status,
         };
@@ -156,6 +167,8 @@ impl Search {
             explored: if open_nodes == 0 { 1.0 } else { self.explored.clamp(0.0, 1.0) },
             elapsed: now,
             statistics: self.ledger.statistics,
+            warnings: Vec::new(),
+            checkpoint_error: None,
         }
     }
 
@@ -217,12 +230,27 @@ impl Search {
     }
 
     /// Recalls every job: their reports lower the bound, and save their work.
-    fn stop(&mut self, cause: Result<Status, String>, now: Duration) {
+    fn stop(&mut self, cause: Result<Status, Fault>, now: Duration) {
         if self.stop.is_none() {
             self.stop = Some(Stop { cause, deadline: now + GRACE });
-            self.orders
-                .extend(self.roster.leases().map(|(id, lease)| (lease.seat.worker, Order::Recall(id))));
+            self.recall_all();
         }
+    }
+
+    fn recall_all(&mut self) {
+        self.orders.extend(self.roster.leases().map(|(id, lease)| (lease.seat.worker, Order::Recall(id))));
+    }
+
+    /// Ends the run at once, whatever else was ending it: no report is worth waiting for.
+    fn revoke_bounds(&mut self, cut: InvalidCut, now: Duration) {
+        if matches!(self.stop, Some(Stop { cause: Err(Fault::InvalidCut(_)), .. })) {
+            return;
+        }
+        self.recall_all();
+        self.stop = Some(Stop { cause: Err(Fault::InvalidCut(cut)), deadline: now });
+        // Whoever still asks for the state must see no bound that rests on a cut.
+        self.ledger.discard(self.problem.initial_bound());
+        self.ledger.statistics.root_bound = None;
     }
 
     fn expire_leases(&mut self, now: Duration) {

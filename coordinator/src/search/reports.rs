@@ -8,7 +8,7 @@ use gmesp_common::{Incumbent, IndexSet, Report, Subproblem};
 use super::pacing::Length;
 use super::pool::Node;
 use super::roster::Lease;
-use super::{Dismissal, JobId, News, Order, Search, WorkerId};
+use super::{Checked, Dismissal, Fault, JobId, News, Order, Search, WorkerId};
 
 /// A node that has gathered this many strikes ends the run.
 const STRIKE_LIMIT: u8 = 12;
@@ -67,7 +67,7 @@ impl Search {
         for mut node in lease.nodes.into_iter().rev() {
             node.strikes = node.strikes.saturating_add(strikes);
             if node.strikes >= STRIKE_LIMIT {
-                self.stop(Err(format!("a job failed again and again (last: {reason})")), now);
+                self.stop(Err(Fault::Failed(format!("a job failed again and again (last: {reason})"))), now);
             }
             self.admit(node);
         }
@@ -89,7 +89,11 @@ impl Search {
     }
 
     fn offer(&mut self, claim: &Incumbent) -> Result<(), &'static str> {
-        if !self.ledger.offer(&self.problem, claim)? {
+        if claim.value <= self.ledger.value() {
+            return Ok(());
+        }
+        let prepared = self.checked.take().filter(|checked| checked.claim == *claim);
+        if !self.ledger.offer(prepared.unwrap_or_else(|| Checked::new(&self.problem, claim)))? {
             return Ok(());
         }
         self.revision += 1;

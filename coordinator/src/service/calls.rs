@@ -88,6 +88,7 @@ impl Coordinator for Calls {
                 pool_nodes: pool_nodes as u64,
                 pool_bytes: pool_bytes as u64,
                 workers: workers.collect(),
+                warnings: self.0.warnings.clone(),
                 ..wire::StatusReply::new(&outcome, &self.0.problem)
             }
         })))

@@ -1,6 +1,7 @@
 //! The gRPC service around the state machine.
 
 mod calls;
+mod descriptors;
 mod session;
 
 use std::collections::VecDeque;
@@ -10,18 +11,17 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 use gmesp_common::{Cancel, Outcome, Problem, Settings, Status};
-use gmesp_proto::tonic::transport::server::TcpIncoming;
 use gmesp_proto::tonic::transport::{self, Identity, ServerTlsConfig};
 use gmesp_proto::{LONGEST_BACK_OFF, PROTOCOL, RELEASE, Token, wire};
 use tokio::runtime::Runtime;
 use tokio::sync::{oneshot, watch};
 use tokio::task::JoinHandle;
-use tokio_stream::StreamExt;
 
 use crate::RunError;
 use crate::checkpoint::Checkpointer;
 use crate::hub::Hub;
 use crate::search::{Effort, Event, Pace};
+pub use descriptors::spare_descriptors;
 
 /// The silence after which a worker loses its jobs, unless the user says otherwise.
 pub const DEFAULT_LEASE: Duration = Duration::from_secs(10);
@@ -48,6 +48,10 @@ pub struct Access {
 struct Shared {
     hub: Arc<Hub>,
     problem: Arc<Problem>,
+    /// The problem's and the search's, for `gmesp status`.
+    warnings: Vec<String>,
+    /// Why a worker of the first release must not join, found out when the first one calls.
+    first_release_weakness: OnceLock<Option<String>>,
     welcome: wire::Welcome,
     lease: Duration,
     finished: watch::Sender<Option<wire::Finished>>,
@@ -69,12 +73,15 @@ pub struct Server {
 }
 
 impl Server {
-    /// Loads any checkpoint, and then listens.
+    /// Loads any checkpoint, and then listens. The problem's `warnings` are for those who ask for the
+    /// status: an [`Outcome`] has only the search's own, as with threads.
     pub fn start(
         problem: Arc<Problem>,
+        warnings: &[String],
         settings: &Settings,
         started: Instant,
         access: Access,
+        cancel: &Cancel,
     ) -> Result<Self, RunError> {
         let Access { address, token, identity, lease } = access;
         let mut builder = transport::Server::builder()
@@ -89,7 +96,7 @@ impl Server {
                 builder.tls_config(tls).map_err(|error| RunError::Tls(gmesp_proto::root_cause(&error)))?;
         }
         let (hub, checkpointer) =
-            Hub::open(Arc::clone(&problem), settings, Pace::Network { lease }, started)?;
+            Hub::open(Arc::clone(&problem), settings, Pace::Network { lease }, started, cancel)?;
 
         // One thread serves thousands of messages a second; more only help to send large problems.
         let threads = std::thread::available_parallelism().map_or(1, |cores| (cores.get() / 4).clamp(1, 4));
@@ -102,7 +109,7 @@ impl Server {
         };
         let (address, listener) =
             runtime.block_on(listen).map_err(|source| RunError::Listen { address, source })?;
-        let incoming = TcpIncoming::from(listener).with_nodelay(Some(true)).then(pause_after_error);
+        let incoming = descriptors::admitted(listener);
 
         let welcome = wire::Welcome {
             protocol: PROTOCOL,
@@ -111,9 +118,20 @@ impl Server {
             strategy: Some(settings.strategy().into()),
             problem: Some((&*problem).into()),
         };
-        let (finished, workers_made, first_joined, samples) = Default::default();
-        let shared =
-            Arc::new(Shared { hub, problem, welcome, lease, finished, workers_made, first_joined, samples });
+        let (first_release_weakness, finished, workers_made, first_joined, samples) = Default::default();
+        let warnings = [warnings, &hub.warnings].concat();
+        let shared = Arc::new(Shared {
+            hub,
+            problem,
+            warnings,
+            first_release_weakness,
+            welcome,
+            lease,
+            finished,
+            workers_made,
+            first_joined,
+            samples,
+        });
 
         let (health, health_service) = tonic_health::server::health_reporter();
         let name = wire::coordinator_server::SERVICE_NAME;
@@ -205,13 +223,4 @@ impl Shared {
             None => 0.0,
         }
     }
-}
-
-/// With no file descriptor left, accepting fails at once, again and again.
-async fn pause_after_error<T>(accepted: std::io::Result<T>) -> std::io::Result<T> {
-    if let Err(error) = &accepted {
-        tracing::warn!("cannot accept a connection: {error}");
-        tokio::time::sleep(Duration::from_secs(1)).await;
-    }
-    accepted
 }

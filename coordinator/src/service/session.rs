@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
+use gmesp_common::InvalidCut;
 use gmesp_proto::tonic::{Code, Status, Streaming};
 use gmesp_proto::wire::coordinator_message::Kind as Down;
 use gmesp_proto::wire::worker_message::Kind as Up;
@@ -15,6 +16,7 @@ use tokio::time::timeout;
 use tracing::{info, warn};
 
 use super::Shared;
+use crate::first_release;
 use crate::search::{Dismissal, Event, JobId, News, Order, WorkerId};
 
 type Outbox = mpsc::Sender<Result<wire::CoordinatorMessage, Status>>;
@@ -90,6 +92,15 @@ impl Session<'_> {
         if !hello.name.is_empty() {
             self.name = excerpt(&hello.name);
         }
+        let Shared { problem, first_release_weakness, .. } = self.shared;
+        let weakness = || first_release_weakness.get_or_init(|| first_release::weakness(problem));
+        if !hello.checks_cuts
+            && let Some(weakness) = tokio::task::block_in_place(weakness)
+        {
+            let reason =
+                format!("this worker could prune wrongly on {weakness}: use the coordinator's gmesp");
+            return Err(Parting::Refused(Code::FailedPrecondition, reason));
+        }
         Ok(hello.threads as usize)
     }
 
@@ -121,6 +132,11 @@ impl Session<'_> {
                     let (report, busy) = report.check(n)?;
                     News::Reported { job, report: Box::new(report), busy }
                 }
+                (Up::Failure(failure), true) if failure.invalid_cut => {
+                    let particulars = format!("on worker {}: {}", self.name, excerpt(&failure.reason));
+                    hub.handle(Event::InvalidCut(InvalidCut(particulars)));
+                    continue;
+                }
                 (Up::Failure(failure), true) => {
                     let reason = excerpt(&failure.reason);
                     warn!("a job failed on worker {} ({}): {reason}", self.id.0, self.name);
@@ -128,13 +144,7 @@ impl Session<'_> {
                 }
                 _ => return Err(Malformed::from("a message is out of turn").into()),
             };
-            let with_subset = match &news {
-                News::Reported { report, .. } => report.improved.is_some(),
-                other => matches!(other, News::Found(_)),
-            };
-            let tell = || hub.handle(Event::Heard(self.id, news));
-            // Checking a subset is numerical work, which must not hold up the other connections.
-            if with_subset { tokio::task::block_in_place(tell) } else { tell() }
+            tell(self.shared, self.id, news).await;
         }
     }
 
@@ -183,6 +193,28 @@ impl Session<'_> {
             Parting::Left | Parting::Disconnected => None,
             Parting::Silent => Some(Status::aborted(silence)),
             Parting::Refused(code, reason) => Some(Status::new(code, reason)),
+        }
+    }
+}
+
+/// Hands news to the state machine.
+async fn tell(shared: &Shared, worker: WorkerId, news: News) {
+    let event = Event::Heard(worker, news);
+    if event.claim().is_none() {
+        return shared.hub.handle(event);
+    }
+    // Checking a subset is numerical work, which must not hold up the other connections. Nor must
+    // it cost the worker its lease, though its heartbeats go unread meanwhile.
+    let hub = Arc::clone(&shared.hub);
+    let mut checking = tokio::task::spawn_blocking(move || hub.handle(event));
+    loop {
+        match timeout(shared.lease / HEARTBEATS_IN_A_LEASE, &mut checking).await {
+            Err(_) => shared.hub.handle(Event::Heard(worker, News::Alive)),
+            // The worker has pruned with that subset, so its reports must not count without it.
+            Ok(Err(error)) => {
+                return shared.hub.handle(Event::Aborted(format!("checking a subset failed: {error}")));
+            }
+            Ok(Ok(())) => return,
         }
     }
 }

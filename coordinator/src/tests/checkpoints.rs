@@ -2,25 +2,25 @@
 
 use std::fs;
 
-use gmesp_common::{Constraint, Problem, Sense, Settings, Status};
+use gmesp_common::{Cancel, Constraint, Problem, Sense, Settings, Status};
 use tempfile::TempDir;
 
-use super::threads::run;
+use super::threads::{run, run_script};
 use super::toy::{N, Toy, matrix, problem_of};
 
 /// Written by the first release, after 25 nodes of [`constrained`]. It must open for ever.
-const VERSION_1: &[u8] = include_bytes!("version-1.checkpoint");
+pub const VERSION_1: &[u8] = include_bytes!("version-1.checkpoint");
 
 fn constrained(problem: Problem, limit: f64) -> Problem {
     let row = Constraint { coefficients: (0..N).map(|i| i as f64).collect(), sense: Sense::AtMost, limit };
     problem.with_constraints(vec![row]).unwrap().with_forced(&[], &[6]).unwrap()
 }
 
-fn stored_problem() -> Toy {
+pub fn stored_problem() -> Toy {
     Toy::new(constrained(problem_of(matrix(0)), 16.0))
 }
 
-fn saved(bytes: &[u8]) -> (TempDir, Settings) {
+pub fn saved(bytes: &[u8]) -> (TempDir, Settings) {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("run");
     if !bytes.is_empty() {
@@ -117,16 +117,37 @@ fn another_problem_is_refused_but_rounding_and_names_do_not_make_one() {
 }
 
 #[test]
-fn a_failed_write_keeps_the_last_checkpoint_and_the_result() {
-    let (folder, settings) = saved(VERSION_1);
-    fs::create_dir(folder.path().join("run.partial")).unwrap();
-    assert_eq!(run(&stored_problem(), &settings, 1).unwrap().status, Status::Optimal);
-    assert_eq!(fs::read(folder.path().join("run")).unwrap(), VERSION_1);
+fn a_failed_write_keeps_the_last_checkpoint_and_the_result_and_says_so() {
+    for (node_limit, status) in [(None, Status::Optimal), (Some(1), Status::NodeLimit)] {
+        let (toy, (folder, settings)) = (Toy::plain(), saved(&[]));
+        run(&toy, &Settings { node_limit: Some(3), ..settings.clone() }, 1).unwrap();
+        let (earlier, draft) =
+            (fs::read(folder.path().join("run")).unwrap(), folder.path().join("run.partial"));
+        let outcome =
+            run_script(&Settings { node_limit, ..settings }, &Cancel::default(), move |job, link| {
+                fs::create_dir_all(&draft).unwrap();
+                toy.search(job, u64::MAX, link.incumbent_value(), |_| {})
+            })
+            .unwrap();
+        assert_eq!((outcome.status, outcome.has_unsaved_work()), (status, node_limit.is_some()));
+        assert_eq!(outcome.warnings, [outcome.checkpoint_error.unwrap()]);
+        assert_eq!(fs::read(folder.path().join("run")).unwrap(), earlier);
+    }
 }
 
 #[test]
-fn a_missing_folder_is_refused_before_the_search() {
+fn a_place_that_cannot_take_a_checkpoint_is_refused_before_the_search() {
     let folder = tempfile::tempdir().unwrap();
-    let settings = Settings { checkpoint: Some(folder.path().join("absent/run")), ..Settings::default() };
-    assert!(run(&Toy::plain(), &settings, 1).unwrap_err().to_string().contains("folder"));
+    fs::create_dir(folder.path().join("blocked.partial")).unwrap();
+    for (name, cause) in [
+        ("absent/run", "folder does not exist"),
+        ("blocked", "in the way"),
+        (".", "not a file"),
+        ("new/", "not a file"),
+    ] {
+        let settings = Settings { checkpoint: Some(folder.path().join(name)), ..Settings::default() };
+        let error = run_script(&settings, &Cancel::default(), |_, _| panic!("it began")).unwrap_err();
+        assert!(error.is_input() && error.to_string().contains(cause), "{error}");
+    }
+    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
 }

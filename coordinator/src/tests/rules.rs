@@ -3,10 +3,10 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use gmesp_common::{Job, Report, Settings, Status, Subproblem};
+use gmesp_common::{InvalidCut, Job, Report, Settings, Status, Subproblem};
 
 use super::toy::{Toy, empty_report};
-use crate::search::{Dismissal, Event, JobId, News, Order, Pace, Search, Snapshot, WorkerId};
+use crate::search::{Dismissal, Event, Fault, JobId, News, Order, Pace, Search, Snapshot, WorkerId};
 
 const LEASE: Duration = Duration::from_secs(10);
 
@@ -57,7 +57,7 @@ impl Bench {
         self.answer(|toy, job| toy.search(job, nodes, f64::NEG_INFINITY, |_| {}))
     }
 
-    fn status(&self) -> Option<Result<Status, String>> {
+    fn status(&self) -> Option<Result<Status, Fault>> {
         Some(self.search.result(self.now)?.map(|outcome| outcome.status))
     }
 }
@@ -107,7 +107,7 @@ fn a_job_that_keeps_failing_or_killing_workers_ends_the_run() {
         let (worker, job, _) = bench.jobs.pop().unwrap();
         bench.send(Event::Heard(worker, News::Failed { job, reason: "overflow".into() }));
     }
-    assert!(bench.status().unwrap().unwrap_err().contains("overflow"));
+    assert!(matches!(bench.status(), Some(Err(Fault::Failed(reason))) if reason.contains("overflow")));
     assert_eq!(bench.search.snapshot().open.len(), 1);
 
     for (pause, ends) in [(Duration::from_secs(2), true), (Duration::from_millis(1), false)] {
@@ -199,4 +199,35 @@ fn only_its_holder_can_end_a_lease() {
     bench.jobs[0].0 = WorkerId(2);
     bench.answer(|_, _| empty_report());
     assert_eq!(bench.search.snapshot(), Snapshot::start(bench.toy.root()));
+}
+
+#[test]
+fn an_invalid_cut_overrides_every_other_ending() {
+    type Before = fn(&mut Bench);
+    let befores: [Before; 5] = [
+        |_| {},
+        |bench| bench.send(Event::Cancelled),
+        |bench| bench.send(Event::Aborted("no workers".into())),
+        |bench| bench.send(Event::Lost(WorkerId(1))),
+        |bench| {
+            while !bench.search.is_over() {
+                bench.work(100);
+            }
+            assert_eq!(bench.status(), Some(Ok(Status::Optimal)));
+        },
+    ];
+    for before in befores {
+        let mut bench = Bench::new(Settings::default());
+        bench.join(1);
+        bench.work(3);
+        before(&mut bench);
+        bench.jobs.clear();
+        let first = InvalidCut("first".into());
+        bench.send(Event::InvalidCut(first.clone()));
+        bench.send(Event::InvalidCut(InvalidCut("second".into())));
+        bench.join(2);
+        assert_eq!(bench.status(), Some(Err(Fault::InvalidCut(first))));
+        assert!(bench.jobs.is_empty(), "a job was tried again");
+        assert_eq!(bench.search.progress(bench.now).bound, Some(bench.toy.root().bound));
+    }
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use gmesp_common::{Cancel, Job, JobRunner, Link, Outcome, Report, Settings, Status};
+use gmesp_common::{Cancel, InvalidCut, Job, JobRunner, Link, Outcome, Report, Settings, Status};
 
 use super::toy::{Toy, empty_report};
 use crate::{RunError, run_with_threads};
@@ -21,15 +21,15 @@ pub fn run(toy: &Toy, settings: &Settings, threads: usize) -> Result<Outcome, Ru
 }
 
 /// A runner made of a function.
-struct Scripted<F>(F);
+pub struct Scripted<F>(pub F);
 
 impl<F: FnMut(Job, &dyn Link) -> Report + Send> JobRunner for Scripted<F> {
-    fn run(&mut self, job: Job, link: &dyn Link) -> Report {
-        self.0(job, link)
+    fn run(&mut self, job: Job, link: &dyn Link) -> Result<Report, InvalidCut> {
+        Ok(self.0(job, link))
     }
 }
 
-fn run_script(
+pub fn run_script(
     settings: &Settings,
     cancel: &Cancel,
     script: impl FnMut(Job, &dyn Link) -> Report + Send + 'static,

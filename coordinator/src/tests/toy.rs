@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use gmesp_common::{
-    Constraint, Covariance, Incumbent, Job, JobRunner, Link, Problem, Pseudocosts, Report, Sense, Statistics,
-    Subproblem, Tally,
+    Constraint, Covariance, Incumbent, InvalidCut, Job, JobRunner, Link, Problem, Pseudocosts, Report, Sense,
+    Statistics, Subproblem, Tally,
 };
 use nalgebra::DMatrix;
 
@@ -93,8 +93,8 @@ impl Toy {
 }
 
 impl JobRunner for Toy {
-    fn run(&mut self, job: Job, link: &dyn Link) -> Report {
-        self.search(job, u64::MAX, link.incumbent_value(), |found| link.found(found))
+    fn run(&mut self, job: Job, link: &dyn Link) -> Result<Report, InvalidCut> {
+        Ok(self.search(job, u64::MAX, link.incumbent_value(), |found| link.found(found)))
     }
 }
 

@@ -40,7 +40,14 @@ impl LaunchArgs {
         threads: usize,
         context: &Context,
     ) -> Result<(Outcome, Effort), Failure> {
-        let mut server = Server::start(Arc::clone(problem), settings, started, self.listen.access()?)?;
+        let mut server = Server::start(
+            Arc::clone(problem),
+            &[],
+            settings,
+            started,
+            self.listen.access()?,
+            &context.cancel,
+        )?;
         let launcher = Command::new("sh")
             .arg("-c")
             .args(&self.launch)

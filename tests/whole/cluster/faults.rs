@@ -8,7 +8,7 @@ use rustix::process::Signal;
 
 use super::mock::MockWorker;
 use super::rig::{LARGE, Process, QUICK, Rig, WEAK, entry, has_worked, wait_for};
-use crate::support::{PROGRAM, ends_with, json, number, random_matrix, refusal};
+use crate::support::{PROGRAM, json, number, random_matrix, refusal};
 
 /// A real worker, frozen, that the root has gone to: the whole answer depends on getting it back.
 fn frozen_with_the_root(rig: &Rig, address: &str) -> Process {
@@ -175,9 +175,7 @@ fn a_checkpoint_survives_a_full_disk_and_another_problem() {
     assert!(message.contains("s = 6, not 5"), "{message}");
 
     let script = format!("ulimit -f 0 && exec \"$0\" solve {QUICK} --checkpoint run --json");
-    let (out, log) =
-        ends_with(0, Command::new("sh").args(["-c", &script, PROGRAM]).current_dir(rig.path(".")));
-    rig.assert_optimal(&serde_json::from_str(&out).unwrap(), QUICK);
-    assert!(log.contains("warning: cannot write the checkpoint"), "{log}");
+    let message = refusal(Command::new("sh").args(["-c", &script, PROGRAM]).current_dir(rig.path(".")));
+    assert!(message.contains("cannot be written"), "{message}");
     assert!(fs::read(rig.path("run")).unwrap() == saved && !rig.path("run.partial").exists());
 }

@@ -9,7 +9,7 @@ use gmesp_proto::tonic::{self, Request, Response, Status, Streaming};
 use gmesp_proto::wire::coordinator_message::Kind as Down;
 use gmesp_proto::wire::coordinator_server::{Coordinator, CoordinatorServer};
 use gmesp_proto::wire::worker_message::Kind as Up;
-use gmesp_proto::{Dial, PROTOCOL, wire};
+use gmesp_proto::{Dial, wire};
 use tokio::runtime::Runtime;
 use tokio::sync::mpsc::{UnboundedSender, unbounded_channel};
 use tokio_stream::wrappers::UnboundedReceiverStream;
@@ -20,7 +20,7 @@ pub fn runtime() -> Runtime {
 }
 
 pub fn hello() -> wire::Hello {
-    wire::Hello { protocol: PROTOCOL, release: "0".into(), name: "mock".into(), threads: 1 }
+    wire::Hello::new("mock", 1)
 }
 
 /// It sends heartbeats until it is dropped.

@@ -4,6 +4,6 @@ mod access;
 mod bench;
 mod faults;
 mod local;
-mod mock;
+pub mod mock;
 mod protocol;
-mod rig;
+pub mod rig;

@@ -1,14 +1,14 @@
 //! Peers that send what they should not.
 
-use gmesp_common::Strategy;
+use gmesp_common::{InvalidCut, JobError, Strategy};
 use gmesp_proto::tonic::Code;
 use gmesp_proto::wire::coordinator_message::Kind as Down;
 use gmesp_proto::wire::worker_message::Kind as Up;
 use gmesp_proto::{PROTOCOL, wire};
 
 use super::mock::{MockWorker, hello, mock_coordinator};
-use super::rig::{QUICK, Rig};
-use crate::support::json;
+use super::rig::{QUICK, Rig, entry};
+use crate::support::{json, refusal};
 
 /// A report that would close the job's whole subtree.
 fn closing(job: &wire::Job) -> wire::Report {
@@ -41,7 +41,7 @@ fn a_malformed_message_ends_its_connection_and_nothing_more() {
         ),
         (|job| Up::Report(wire::Report { discarded_bound: Some(f64::NAN), ..closing(job) }), "not finite"),
         (|job| Up::Report(wire::Report { open: vec![Default::default()], ..closing(job) }), "wrong size"),
-        (|job| Up::Failure(wire::Failure { job: job.id, reason: "x".repeat(17 << 20) }), "too large"),
+        (|job| Up::Failure(wire::Failure::new(job.id, JobError::Panic("x".repeat(17 << 20)))), "too large"),
         (|_| Up::Hello(hello()), "out of turn"),
     ];
     for (fault, reason) in faults {
@@ -61,12 +61,28 @@ fn a_job_that_fails_again_and_again_leaves_an_error_and_a_checkpoint() {
     let (mut worker, root) = MockWorker::with_root(&address);
     let mut job = Ok(root);
     while let Ok(failed) = job {
-        worker.send(Up::Failure(wire::Failure { job: failed.id, reason: "no luck\x1b[2J".into() }));
+        worker.send(Up::Failure(wire::Failure::new(failed.id, JobError::Panic("no luck\x1b[2J".into()))));
         job = worker.next_job();
     }
     coordinator.fails_with("no luck");
     assert!(rig.path("run").exists() && !coordinator.log().contains('\x1b'));
     rig.assert_optimal(&json(&mut rig.command(&format!("solve {QUICK} --checkpoint run"))), QUICK);
+}
+
+#[test]
+fn an_invalid_cut_is_not_retried_and_ends_the_run_with_nothing_to_resume() {
+    let rig = Rig::new();
+    json(&mut rig.command(&format!("solve {QUICK} --checkpoint run --node-limit 0")));
+    let (mut coordinator, address) = rig.coordinator(&format!("{QUICK} --checkpoint run"));
+    let (mut worker, root) = MockWorker::with_root(&address);
+    let mut honest = rig.worker(&address, "honest");
+    rig.status_when(&address, "an idle worker", |status| entry(status, "honest").is_some());
+    worker.send(Up::Failure(wire::Failure::new(root.id, JobError::InvalidCut(InvalidCut("2 > 1".into())))));
+    assert!(worker.next_job().is_err());
+    coordinator.fails_with("please report it, with the input and the command (on worker mock: 2 > 1)");
+    honest.fails_with("nothing is proved");
+    let message = refusal(&mut rig.command(&format!("solve {QUICK} --checkpoint run")));
+    assert!(message.contains("cannot be resumed"), "{message}");
 }
 
 #[test]

@@ -1,8 +1,9 @@
 //! A scratch folder with two problems, and processes that end with the test.
 
 use std::cell::Cell;
+use std::env;
 use std::fs::{self, File};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus};
 use std::time::{Duration, Instant};
 
@@ -10,7 +11,7 @@ use rustix::process::{Pid, Signal, kill_process};
 use serde_json::Value;
 use tempfile::TempDir;
 
-use crate::support::{gmesp_in, json, number, random_matrix};
+use crate::support::{PROGRAM, gmesp_in, json, number, random_matrix};
 
 /// Solved at once.
 pub const QUICK: &str = "quick.csv -s 6 -t 4";
@@ -57,6 +58,10 @@ impl Rig {
         self.folder.path().join(name)
     }
 
+    pub fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap()
+    }
+
     pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
         fs::write(self.path(name), content).unwrap();
     }
@@ -67,9 +72,29 @@ impl Rig {
 
     /// Starts the program, with `--json`.
     pub fn start(&self, arguments: &str) -> Process {
+        self.spawn(self.command(arguments))
+    }
+
+    /// A shell script in the folder, in which `gmesp` is the program.
+    pub fn shell(&self, script: &str) -> Command {
+        let mut path = vec![Path::new(PROGRAM).parent().unwrap().to_owned()];
+        path.extend(env::split_paths(&env::var_os("PATH").unwrap()));
+        let mut command = Command::new("sh");
+        command
+            .args(["-ec", script, "sh"])
+            .current_dir(&self.folder)
+            .env("PATH", env::join_paths(path).unwrap());
+        command
+    }
+
+    /// As [`Self::start`], after a shell has run `setup`.
+    pub fn start_after(&self, setup: &str, arguments: &str) -> Process {
+        self.spawn(self.shell(&format!("{setup}; exec gmesp {arguments} \"$@\"")))
+    }
+
+    fn spawn(&self, mut command: Command) -> Process {
         let count = self.started.replace(self.started.get() + 1);
         let [out, log] = ["out", "log"].map(|kind| self.path(&format!("{count}.{kind}")));
-        let mut command = self.command(arguments);
         command.arg("--json").stdout(File::create(&out).unwrap()).stderr(File::create(&log).unwrap());
         Process { child: command.spawn().unwrap(), out, log }
     }

@@ -122,7 +122,7 @@ fn spawn(name: String, work: impl FnOnce() + Send + 'static) -> Result<(), CallE
 struct OnDemand<'a>(&'a SearchContext, Option<crate::Searcher>);
 
 impl JobRunner for OnDemand<'_> {
-    fn run(&mut self, job: Job, link: &dyn Link) -> gmesp_common::Report {
+    fn run(&mut self, job: Job, link: &dyn Link) -> Result<gmesp_common::Report, gmesp_common::InvalidCut> {
         self.1.get_or_insert_with(|| self.0.searcher()).run(job, link)
     }
 }
@@ -133,9 +133,9 @@ fn do_jobs(thread: usize, engine: &SearchContext, inbox: &mpsc::Receiver<(u64, J
         let begun = Instant::now();
         let result = match runner.try_run(job, link) {
             Ok(report) => Ok(wire::Report::new(id, report, begun.elapsed())),
-            Err(reason) => {
+            Err(error) => {
                 runner = OnDemand(engine, None);
-                Err(wire::Failure { job: id, reason })
+                Err(wire::Failure::new(id, error))
             }
         };
         let _ = link.speaker.send(Word::Done { thread, result: Box::new(result) });

@@ -6,9 +6,7 @@ use gmesp_common::Strategy;
 use gmesp_proto::tonic::Streaming;
 use gmesp_proto::wire::coordinator_message::Kind as Down;
 use gmesp_proto::wire::worker_message::Kind as Up;
-use gmesp_proto::{
-    CallError, Download, HEARTBEATS_IN_A_LEASE, Malformed, PROTOCOL, RELEASE, check_version, wire,
-};
+use gmesp_proto::{CallError, Download, HEARTBEATS_IN_A_LEASE, Malformed, check_version, wire};
 use tokio::sync::{mpsc, watch};
 use tokio::time::{MissedTickBehavior, interval, timeout};
 use tokio_stream::wrappers::UnboundedReceiverStream;
@@ -109,8 +107,7 @@ impl<'a> Session<'a> {
         let mut client = dial.connect().await?;
         let (outbox, outgoing) = mpsc::unbounded_channel();
         self.outbox = Some(outbox);
-        let (name, threads) = (name.clone(), *threads as u32);
-        self.send(Up::Hello(wire::Hello { protocol: PROTOCOL, release: RELEASE.into(), name, threads }));
+        self.send(Up::Hello(wire::Hello::new(name, *threads)));
         let mut incoming =
             client.work(dial.request(UnboundedReceiverStream::new(outgoing))).await?.into_inner();
         let first = next(&mut incoming).await?;

@@ -14,7 +14,7 @@ const N: usize = 60;
 #[track_caller]
 fn optimum(problem: &Problem) -> Option<f64> {
     let whole = job(vec![Subproblem::root(problem)], None, 5000);
-    let report = engine(problem, Strategy::default()).searcher().run(whole, &Alone);
+    let report = engine(problem, Strategy::default()).searcher().run(whole, &Alone).unwrap();
     assert!(report.open.is_empty(), "s = {}, t = {} is not proved", problem.s(), problem.t());
     report.improved.map(|best| best.value)
 }
@@ -116,7 +116,8 @@ fn forced_choices_that_leave_too_low_a_rank_are_infeasible() {
         let problem = Problem::new(covariance, 20, 5).unwrap().with_forced(&[], &[0, 1]).unwrap();
         let report = engine(&problem, Strategy::default())
             .searcher()
-            .run(job(vec![Subproblem::root(&problem)], None, 3), &Alone);
+            .run(job(vec![Subproblem::root(&problem)], None, 3), &Alone)
+            .unwrap();
         assert!(report.open.is_empty() && report.improved.is_none(), "n = {n}");
     }
     let twins = Problem::new(blocks(2, 1.0), 20, 20).unwrap().with_forced(&[0, 1], &[]).unwrap();

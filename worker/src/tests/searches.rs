@@ -83,7 +83,7 @@ fn every_bound_and_rule_finds_the_optimum() {
             let (strategy, root) = (Strategy { bound, ..any_strategy(rng) }, Subproblem::root(&problem));
             let mut ledger = Ledger::new(root, None);
             let whole = job(std::mem::take(&mut ledger.open), None, u64::MAX);
-            let report = engine(&problem, strategy).searcher().run(whole, &Alone);
+            let report = engine(&problem, strategy).searcher().run(whole, &Alone).unwrap();
             assert!(report.open.is_empty());
             ledger.take(report, &problem, &subsets, &format!("{kind:?}, {strategy:?}"));
         }
@@ -138,7 +138,7 @@ fn jobs_of_one_node_lose_nothing_whatever_their_hints_and_incumbent() {
             // This much experience turns strong branching on.
             let pseudocosts = rng.bool().then(|| Pseudocosts([(0, Tally { sum: 1e5, count: 1e6 })].into()));
             let job = Job { pseudocosts, ..job(vec![node], ledger.best.clone(), 1) };
-            let report = searchers[rng.usize(..2)].run(job, link);
+            let report = searchers[rng.usize(..2)].run(job, link).unwrap();
             ledger.take(report, &problem, &subsets, &format!("{kind:?}, {strategies:?}"));
         }
     });
