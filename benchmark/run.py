@@ -3,23 +3,20 @@
 
 import argparse
 import csv
-import json
 import os
-import platform
 import re
 import resource
 import statistics
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
-HERE = Path(__file__).resolve().parent
+from harness import HERE, Failed, Run, add_program, decimals, measure, megabytes, print_header, print_row, processor
+
 TABLES = ["speed", "hard", "open", "constraints", "threads", "design", "synthetic"]
 # Kind, n, s and t.
 SYNTHETIC = [
@@ -54,40 +51,6 @@ class Instance:
         return [str(self.matrix), *sizes, *(["--constraints", str(self.constraints)] if self.constraints else [])]
 
 
-@dataclass(frozen=True)
-class Run:
-    result: dict[str, Any]
-    seconds: float
-    megabytes: float
-
-    @property
-    def nodes(self) -> int:
-        return int(self.result["nodes"])
-
-    @property
-    def rate(self) -> float:
-        return self.nodes / self.seconds
-
-
-def megabytes(usage: resource.struct_rusage) -> float:
-    return usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-
-
-def measure(command: list[str]) -> Run:
-    """Runs a command that prints JSON, and takes its whole wall time and peak memory."""
-    with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as log:
-        start = time.perf_counter()
-        process = subprocess.Popen(command, stdout=output, stderr=log)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - start
-        process.returncode = os.waitstatus_to_exitcode(status)
-        output.seek(0)
-        log.seek(0)
-        if process.returncode:
-            sys.exit(f"{' '.join(command)} failed:\n{log.read().decode(errors='replace')}")
-        return Run(json.load(output), seconds, megabytes(usage))
-
-
 def read_optima(data: Path) -> Iterable[Instance]:
     with (HERE / "optima.csv").open(newline="") as file:
         for row in csv.DictReader(file):
@@ -102,28 +65,6 @@ def read_optima(data: Path) -> Iterable[Instance]:
                 value - accuracy,
                 float("inf") if row["standing"] == "best known" else value + accuracy,
             )
-
-
-def print_row(*cells: object) -> None:
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
-
-
-def print_header(title: str, *columns: str) -> None:
-    print(f"\n### {title}\n")
-    print_row("Instance", *columns)
-    print_row("---", *["---:"] * len(columns))
-
-
-def decimals(value: float | None) -> str:
-    return "none" if value is None else f"{value:.6f}"
-
-
-def processor() -> str:
-    cpuinfo = Path("/proc/cpuinfo")
-    text = cpuinfo.read_text() if cpuinfo.exists() else ""
-    model = re.search(r"model name\s*: (.*)", text)
-    vectors = next((f", {flag}" for flag in ["avx512f", "avx2", "asimd"] if flag in text.split()), "")
-    return f"{model[1] if model else platform.processor() or platform.machine()}{vectors}, {os.cpu_count()} CPUs"
 
 
 class Benchmark:
@@ -251,7 +192,7 @@ def main() -> None:
     parser.add_argument(
         "data", type=Path, nargs="?", default=os.environ.get("GMESP_DATA"), help="the folder with data63.mat"
     )
-    parser.add_argument("--program", type=Path, default=HERE.parent / "target/release/gmesp")
+    add_program(parser)
     parser.add_argument("--tables", nargs="+", choices=[*TABLES, "all"], default=["speed"])
     parser.add_argument("--only", default="", metavar="REGEX", help="keep the rows whose name matches")
     parser.add_argument("--repeats", type=int, default=5, help="runs of which a median is taken")
@@ -259,11 +200,8 @@ def main() -> None:
     args = parser.parse_args()
     if args.data is None or not (args.data / "data63.mat").is_file():
         parser.error("name the folder with data63.mat, here or in GMESP_DATA")
-    if not args.program.is_file():
-        parser.error(f"there is no {args.program}: run `cargo build --release`, or give --program")
     if args.repeats < 1:
         parser.error("--repeats must be at least 1")
-    args.program = args.program.resolve()
     with tempfile.TemporaryDirectory() as scratch:
         benchmark = Benchmark(args, Path(scratch))
         for table in TABLES if "all" in args.tables else args.tables:
@@ -276,4 +214,7 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    try:
+        main()
+    except Failed as failure:
+        sys.exit(str(failure))

@@ -4,17 +4,17 @@ use std::collections::HashMap;
 
 use serde_json::Value;
 
-use crate::support::{data, gmesp_in, json, number};
+use crate::support::{checkout, data, gmesp_in, json, number};
 
 type Row = HashMap<String, String>;
 
-fn table(name: &str) -> Vec<Row> {
-    let mut reader = csv::Reader::from_path(data().join("../reference").join(name)).unwrap();
+fn table(path: &str) -> Vec<Row> {
+    let mut reader = csv::Reader::from_path(checkout().join(path)).unwrap();
     reader.deserialize().map(Result::unwrap).collect()
 }
 
 fn optima(keep: impl Fn(&Row) -> bool) -> Vec<Row> {
-    let rows: Vec<Row> = table("optima.csv").into_iter().filter(keep).collect();
+    let rows: Vec<Row> = table("benchmark/optima.csv").into_iter().filter(keep).collect();
     assert!(!rows.is_empty());
     rows
 }
@@ -76,7 +76,7 @@ fn the_papers_bound_and_rule_prove_its_hardest_instance() {
 #[test]
 #[ignore = "needs GMESP_DATA"]
 fn ddgfact_has_the_papers_root_gaps() {
-    let rows = table("paper-table-1.csv");
+    let rows = table("docs/experiments/paper-table-1.csv");
     assert_eq!(rows.len(), 60);
     for row in rows {
         let optimum =
@@ -93,7 +93,7 @@ fn ddgfact_has_the_papers_root_gaps() {
 #[test]
 #[ignore = "needs GMESP_DATA"]
 fn ddgfact_has_the_published_root_bounds() {
-    let mut rows = table("mesp-root-bounds.csv");
+    let mut rows = table("benchmark/mesp-root-bounds.csv");
     rows.retain(|row| row["matrix"] != "data2000.mat");
     assert!(!rows.is_empty());
     for row in rows {

@@ -54,7 +54,7 @@ pub fn number(value: &Value) -> f64 {
     value.as_f64().unwrap_or_else(|| panic!("{value} is not a number"))
 }
 
-/// The folder of benchmark matrices, for ignored tests. `reference` is beside it.
+/// The folder of benchmark matrices, for ignored tests.
 pub fn data() -> PathBuf {
     checkout().join(std::env::var_os("GMESP_DATA").expect("GMESP_DATA names the folder with data63.mat"))
 }
