@@ -2,8 +2,9 @@
 
 use nalgebra::DMatrix;
 
-use super::error::{Fallible, list, quote, refuse};
-use super::{Content, Options, limits};
+use super::error::{Fallible, refuse};
+use super::wording::{list, quote};
+use super::{Advice, Input, Log, Options, Spelling, limits};
 
 type Loader<'a, T> = Box<dyn Fn() -> Fallible<T> + 'a>;
 
@@ -61,8 +62,12 @@ pub(super) fn describe<'a>(arrays: impl IntoIterator<Item = &'a Array<'a>>) -> S
     if found.is_empty() { "nothing".into() } else { found }
 }
 
-/// The array that `--variable` names, or else the only one that fits.
-pub(super) fn choose<'a>(arrays: &'a [Array<'a>], options: &Options) -> Fallible<&'a Array<'a>> {
+/// The array that the user names, or else the only one that fits.
+pub(super) fn choose<'a>(
+    arrays: &'a [Array<'a>],
+    options: &Options,
+    spelling: Spelling,
+) -> Fallible<&'a Array<'a>> {
     if let Some(name) = &options.variable {
         return match arrays.iter().rfind(|array| array.name == *name) {
             Some(array) => Ok(array),
@@ -72,7 +77,7 @@ pub(super) fn choose<'a>(arrays: &'a [Array<'a>], options: &Options) -> Fallible
     if let [only] = arrays {
         return Ok(only);
     }
-    let square = options.content == Content::Covariance;
+    let square = options.input == Input::Covariance;
     let tests: [&dyn Fn(usize, usize) -> bool; 3] = [
         &|rows, columns| rows.min(columns) > 1 && (rows == columns || !square),
         &|rows, columns| rows.min(columns) > 1,
@@ -84,22 +89,40 @@ pub(super) fn choose<'a>(arrays: &'a [Array<'a>], options: &Options) -> Fallible
         match fitting[..] {
             [] => {}
             [only] => return Ok(only),
-            _ => refuse!("several variables fit, {}: choose one with --variable", describe(fitting)),
+            _ => refuse!(
+                "several variables fit, {}: choose one with {}",
+                describe(fitting),
+                spelling.of(Advice::Variable)
+            ),
         }
     }
     refuse!("there is no real matrix in it: the file holds {}", describe(arrays))
 }
 
 /// The names of n variables, where the file holds just one list of n different strings.
-pub(super) fn names(arrays: &[Array], n: usize, notes: &mut Vec<String>) -> Option<Vec<String>> {
+pub(super) fn names(arrays: &[Array], n: usize, log: &mut Log) -> Option<Vec<String>> {
     let mut lists = arrays.iter().filter_map(|array| match &array.body {
         Body::Words { count, load } if *count == n && n > 1 => Some((&array.name, load)),
         _ => None,
     });
     let (Some((name, load)), None) = (lists.next(), lists.next()) else { return None };
     let names = load().ok().filter(|names| super::labels::are_distinct(names.iter()))?;
-    notes.push(format!("took the names from variable {}", quote(name)));
+    log.note(format!("took the names from variable {}", quote(name)));
     Some(names)
+}
+
+/// A matrix from a source that holds it row by row. A tile at a time keeps both in the cache.
+pub fn from_row_major(rows: usize, columns: usize, entry: impl Fn(usize, usize) -> f64) -> DMatrix<f64> {
+    const TILE: usize = 32;
+    let mut entries = vec![0.0; rows * columns];
+    for left in (0..columns).step_by(TILE) {
+        for top in (0..rows).step_by(TILE) {
+            for j in left..columns.min(left + TILE) {
+                (top..rows.min(top + TILE)).for_each(|i| entries[j * rows + i] = entry(i, j));
+            }
+        }
+    }
+    DMatrix::from_vec(rows, columns, entries)
 }
 
 /// How a binary file stores one number.
@@ -123,7 +146,15 @@ impl Storage {
         bytes.chunks_exact(self.size).map(move |bytes| self.value(bytes))
     }
 
+    #[inline]
     pub fn value(self, bytes: &[u8]) -> f64 {
+        match <[u8; 8]>::try_from(bytes) {
+            Ok(word) if self.kind == Numeric::Float && !self.big_endian => f64::from_le_bytes(word),
+            _ => self.converted(bytes),
+        }
+    }
+
+    fn converted(self, bytes: &[u8]) -> f64 {
         let append = |bits: u128, &byte: &u8| bits << 8 | u128::from(byte);
         let bits = match <[u8; 8]>::try_from(bytes) {
             Ok(word) if !self.big_endian => u64::from_le_bytes(word).into(),

@@ -1,10 +1,11 @@
 //! The header of a table of samples or candidate points.
 
-use super::error::{Fallible, counted, refuse};
+use super::error::{Fallible, refuse};
 use super::frame::Frame;
 use super::grid::{Kind, Row};
 use super::labels::{are_codes, are_distinct, count_from, texts};
-use super::{Content, Options, Separator};
+use super::wording::counted;
+use super::{Input, Log, Options, Separator};
 
 /// Headers of columns that tell rows apart, whatever they hold.
 pub(super) const IDENTIFIERS: [&str; 22] = [
@@ -42,7 +43,7 @@ pub(super) fn find<'a>(
     rows: &mut Vec<Row<'a>>,
     width: usize,
     options: &Options,
-    notes: &mut Vec<String>,
+    log: &mut Log,
 ) -> Fallible<Option<(Row<'a>, Vec<String>)>> {
     let model = frame.model;
     // A sheet does not record the empty cells at a row's end.
@@ -61,16 +62,23 @@ pub(super) fn find<'a>(
     {
         let is_quoted = first.cells().all(|cell| cell.quoted) && !model.ends_quoted();
         let has_no_corner = is_short(*first, rest) && (is_quoted || count_from(0, first.cells()));
-        if has_no_corner || is_numeric_header(rows, model, options.content, notes)? {
-            notes.push(format!("took {} for a header; --header none makes it data", first.name()));
+        if has_no_corner || is_numeric_header(rows, model, options.input, log)? {
+            log.note(format!(
+                "took {} for a header; {} makes it data",
+                first.name(),
+                log.spelling.no_header()
+            ));
             header = Some(rows.remove(0));
         }
     }
-    frame.note_passed_over(header, notes);
+    frame.note_passed_over(header, log);
     let Some(header) = header else { return Ok(None) };
     if !is_full(header) && !is_short(header, rows) {
         let (name, names) = (header.name(), counted(header.len, "name"));
-        refuse!("the header on {name} has {names} for {width} columns (--header none passes over it)");
+        refuse!(
+            "the header on {name} has {names} for {width} columns ({} passes over it)",
+            log.spelling.no_header()
+        );
     }
     let corner = (!is_full(header)).then(String::new);
     Ok(Some((header, corner.into_iter().chain(texts(header.cells())).collect())))
@@ -88,7 +96,7 @@ fn has_row_names(rows: &[Row], model: Row) -> bool {
 }
 
 /// Whether the first row is a header though it holds numbers: pandas' 0, 1, 2, or station codes.
-fn is_numeric_header(rows: &[Row], model: Row, content: Content, notes: &mut Vec<String>) -> Fallible<bool> {
+fn is_numeric_header(rows: &[Row], model: Row, input: Input, log: &mut Log) -> Fallible<bool> {
     let (first, rest) = (rows[0], &rows[1..rows.len().min(1000)]);
     let corner = first.get(0);
     let skip = usize::from(corner.kind != Kind::Number);
@@ -122,16 +130,17 @@ fn is_numeric_header(rows: &[Row], model: Row, content: Content, notes: &mut Vec
     if counts && stands_out || (from_zero && names.len > 2 && above_all()) {
         return Ok(true);
     }
-    let (name, line) = (first.name(), first.line);
+    let (name, header) = (first.name(), log.spelling.header(first.line));
     if (names.len > 2 && (stands_out || from_zero))
-        || (content == Content::Samples && is_scale(first, skip, rest))
+        || (input == Input::Samples && is_scale(first, skip, rest))
     {
-        refuse!("{name} may be a header of numbers or a row of data: give --header {line} or --header none");
+        refuse!(
+            "{name} may be a header of numbers or a row of data: give {header} or {}",
+            log.spelling.no_header()
+        );
     }
     if counts && names.len > 1 {
-        notes.push(format!(
-            "{name} counts up in ones, and was kept as data; --header {line} makes it a header"
-        ));
+        log.note(format!("{name} counts up in ones, and was kept as data; {header} makes it a header"));
     }
     Ok(false)
 }

@@ -3,11 +3,12 @@
 //! Such a table has no symmetry to check a reading against, so what is in doubt is refused.
 
 use super::column_titles::{self, CALENDAR, IDENTIFIERS};
-use super::error::{Fallible, counted, list, quote, refuse};
+use super::error::{Fallible, refuse};
 use super::frame::Frame;
 use super::grid::{Cell, Grid, Kind, Row};
 use super::labels::are_distinct;
-use super::{Content, Options, number};
+use super::wording::{counted, list, quote};
+use super::{Advice, Input, Log, Options, number};
 
 /// With fewer rows, a first column of 1, 2, 3 may be chance.
 const TELLING_ROWS: usize = 8;
@@ -21,11 +22,11 @@ pub(super) struct Columns<'a> {
 }
 
 impl<'a> Columns<'a> {
-    pub fn find(grid: &'a Grid, options: &Options, notes: &mut Vec<String>) -> Fallible<Self> {
+    pub fn find(grid: &'a Grid, options: &Options, log: &mut Log) -> Fallible<Self> {
         let frame = Frame::new(grid, options.dialect.header)?;
         let (model, mut rows) = (frame.model, frame.body.clone());
         let usual = rows.iter().map(|row| row.len).filter(|&len| len <= model.written).max().unwrap_or(0);
-        let (header, mut titles) = column_titles::find(&frame, &mut rows, usual, options, notes)?.unzip();
+        let (header, mut titles) = column_titles::find(&frame, &mut rows, usual, options, log)?.unzip();
         if frame.is_header_open() {
             titles = titles.or_else(|| grid.commented_header(usual));
         }
@@ -39,11 +40,11 @@ impl<'a> Columns<'a> {
         }
         super::limits::check_shape(rows.len(), width)?;
         let mut columns = Self { rows, titles, kept: Vec::new() };
-        columns.drop_totals(notes);
+        columns.drop_totals(log);
         if columns.rows.is_empty() {
             refuse!("there are no numbers below the header");
         }
-        columns.keep_data(width, options, notes)?;
+        columns.keep_data(width, options, log)?;
         Ok(columns)
     }
 
@@ -51,13 +52,13 @@ impl<'a> Columns<'a> {
         self.rows.iter().map(move |row| row.get(j))
     }
 
-    fn drop_totals(&mut self, notes: &mut Vec<String>) {
+    fn drop_totals(&mut self, log: &mut Log) {
         const SUMMARIES: [&str; 8] =
             ["total", "totals", "grand total", "sum", "mean", "average", "sd", "std"];
         let is_summary =
             |row: &mut Row| SUMMARIES.contains(&&*row.get(0).text.trim_end_matches(':').to_lowercase());
         while let Some(row) = self.rows.pop_if(is_summary) {
-            notes.push(format!("left out {}, the summary row {}", row.name(), quote(row.get(0).text)));
+            log.note(format!("left out {}, the summary row {}", row.name(), quote(row.get(0).text)));
         }
     }
 
@@ -73,22 +74,25 @@ impl<'a> Columns<'a> {
         }
     }
 
-    fn keep_data(&mut self, width: usize, options: &Options, notes: &mut Vec<String>) -> Fallible<()> {
-        let samples = options.content == Content::Samples;
+    fn keep_data(&mut self, width: usize, options: &Options, log: &mut Log) -> Fallible<()> {
+        let samples = options.input == Input::Samples;
         let mut left_out = Vec::new();
         for j in 0..width {
             let is_label = match options.labels {
                 Some(labels) if j < labels => true,
                 Some(_) => samples && self.is_words(j, samples)?,
-                None => self.is_words(j, samples)? || self.is_index(j, samples, notes)?,
+                None => self.is_words(j, samples)? || self.is_index(j, samples, log)?,
             };
             if is_label { left_out.push(j) } else { self.kept.push(j) }
         }
         if self.kept.is_empty() {
-            refuse!("every column holds labels, and none holds data (see --labels)");
+            refuse!(
+                "every column holds labels, and none holds data (see {})",
+                log.spelling.of(Advice::Labels(None))
+            );
         }
         if !left_out.is_empty() {
-            notes.push(format!(
+            log.note(format!(
                 "left out column{} {}: dates, labels or nothing{}",
                 if left_out.len() > 1 { "s" } else { "" },
                 list(left_out.iter().map(|&j| self.describe(j))),
@@ -112,15 +116,16 @@ impl<'a> Columns<'a> {
             numeric * 2 < filled.clone().count() || (numeric == 0 && (samples || self.is_spacer(0)));
         if is_words && !samples && !are_distinct(filled.map(|cell| cell.text)) {
             refuse!(
-                "column {} repeats its words: code a factor as numbers, or give --labels 1 if these are labels",
-                self.describe(0)
+                "column {} repeats its words: code a factor as numbers, or give {} if these are labels",
+                self.describe(0),
+                self.rows[0].spelling().labels(1)
             );
         }
         Ok(is_words)
     }
 
     /// Whether a column of numbers only counts or dates the rows.
-    fn is_index(&self, j: usize, samples: bool, notes: &mut Vec<String>) -> Fallible<bool> {
+    fn is_index(&self, j: usize, samples: bool, log: &mut Log) -> Fallible<bool> {
         let title = self.titles.as_ref().map(|titles| titles[j].to_lowercase());
         let is_titled = |words: &[&str]| title.as_ref().is_some_and(|title| words.contains(&title.as_str()));
         let is_whole = || self.column(j).all(|cell| cell.is_digits() || cell.is_hole());
@@ -154,15 +159,15 @@ impl<'a> Columns<'a> {
         // A design's first factor rises as a matter of course; a measurement does not.
         let counts = is_even && step == 1.0 && (start == 0.0 || start == 1.0);
         let is_in_doubt = if samples { is_even || is_whole() } else { counts && title.is_none() };
-        let column = self.describe(0);
+        let (column, [keep, leave]) = (self.describe(0), [0, 1].map(|count| log.spelling.labels(count)));
         if is_in_doubt && self.rows.len() >= TELLING_ROWS {
             refuse!(
-                "column {column} rises as an index or a time does: give --labels 1 to leave it out, or --labels 0 \
+                "column {column} rises as an index or a time does: give {leave} to leave it out, or {keep} \
                  if it is data"
             );
         }
         if counts {
-            notes.push(format!("column {column} counts up in ones, and was kept; --labels 1 leaves it out"));
+            log.note(format!("column {column} counts up in ones, and was kept; {leave} leaves it out"));
         }
         Ok(false)
     }

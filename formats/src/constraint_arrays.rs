@@ -5,25 +5,22 @@ use nalgebra::DMatrix;
 use super::Variables;
 use super::arrays::{Array, describe};
 use super::constraint_table::check_width;
-use super::error::{Fallible, counted, refuse};
-use gmesp_common::{Constraint, Sense};
+use super::error::{Fallible, refuse};
+use super::wording::counted;
+use super::{Comparison, Constraint, Log};
 
 /// The names that MATLAB's and SciPy's linear programs use.
-const SYSTEMS: [(&str, &str, Sense); 4] = [
-    ("A", "b", Sense::AtMost),
-    ("Aeq", "beq", Sense::Equal),
-    ("A_ub", "b_ub", Sense::AtMost),
-    ("A_eq", "b_eq", Sense::Equal),
+const SYSTEMS: [(&str, &str, Comparison); 4] = [
+    ("A", "b", Comparison::AtMost),
+    ("Aeq", "beq", Comparison::Equal),
+    ("A_ub", "b_ub", Comparison::AtMost),
+    ("A_eq", "b_eq", Comparison::Equal),
 ];
 
 /// Variables that would change what A and b mean.
 const UNREAD: [&str; 4] = ["sense", "senses", "lb", "ub"];
 
-pub(super) fn read(
-    arrays: &[Array],
-    variables: &Variables,
-    notes: &mut Vec<String>,
-) -> Fallible<Vec<Constraint>> {
+pub(super) fn read(arrays: &[Array], variables: &Variables, log: &mut Log) -> Fallible<Vec<Constraint>> {
     if let [only] = arrays
         && only.name.is_empty()
     {
@@ -37,7 +34,7 @@ pub(super) fn read(
             "each row, before its limit,",
             &rows.remove_column(last),
             limits.as_slice(),
-            Sense::AtMost,
+            Comparison::AtMost,
             variables,
         );
     }
@@ -78,7 +75,7 @@ pub(super) fn read(
     };
     let others: Vec<_> = arrays.iter().filter(|array| !is_read(array)).collect();
     if !others.is_empty() {
-        notes.push(format!("did not use {}", describe(others)));
+        log.note(format!("did not use {}", describe(others)));
     }
     Ok(constraints)
 }
@@ -87,7 +84,7 @@ fn system(
     rows: &str,
     matrix: &DMatrix<f64>,
     limits: &[f64],
-    sense: Sense,
+    sense: Comparison,
     variables: &Variables,
 ) -> Fallible<Vec<Constraint>> {
     check_width(

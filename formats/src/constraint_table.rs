@@ -1,11 +1,11 @@
 //! Constraints as rows: an optional label, the coefficients, an optional comparison, the limit.
 
-use super::error::{Fallible, Fault, counted, quote, refuse};
+use super::error::{Fallible, Fault, refuse};
 use super::frame::note_passed_over;
 use super::grid::{Grid, Kind, Row};
 use super::labels::{count_from, is_sequence, texts};
-use super::{Header, Separator, Variables, limits, number};
-use gmesp_common::{Constraint, Sense};
+use super::wording::{counted, quote};
+use super::{Advice, Comparison, Constraint, Header, Log, Separator, Variables, limits, number};
 
 /// What a header may call the column of limits, even where a variable has that name.
 const LIMIT_TITLES: [&str; 7] = ["b", "rhs", "limit", "bound", "budget", "max", "value"];
@@ -14,7 +14,7 @@ pub(super) fn read(
     grid: &Grid,
     stated: Option<Header>,
     variables: &Variables,
-    notes: &mut Vec<String>,
+    log: &mut Log,
 ) -> Fallible<Vec<Constraint>> {
     let mut rows: Vec<Row> = grid.rows().collect();
     let mut titles: Vec<Row> = rows.drain(..count_titles(&rows, stated, variables)?).collect();
@@ -29,18 +29,18 @@ pub(super) fn read(
     {
         refuse!("{} may be a constraint, but is no row of coefficients (# makes it a comment)", row.name());
     }
-    note_passed_over(&titles, notes);
+    note_passed_over(&titles, log);
     let has_index =
         header.is_some_and(|row| row.get(0).kind == Kind::Empty || row.get(0).text == "Unnamed: 0");
     let split = |row| Parts::of(row, has_index, header.is_some(), variables);
     let first = split(first);
     let places = match header {
-        Some(row) => Some(places(&texts(row.cells()), &row.name(), first, variables, notes)?),
+        Some(row) => Some(places(&texts(row.cells()), &row.name(), first, variables, log)?),
         // NumPy writes its header as a comment.
         None if stated.is_none()
             && grid.comment.iter().filter(|cell| variables.is_name(cell)).count() >= first.count.max(1) =>
         {
-            Some(places(&grid.comment, "the comment above the table", first, variables, notes)?)
+            Some(places(&grid.comment, "the comment above the table", first, variables, log)?)
         }
         None => None,
     };
@@ -63,11 +63,11 @@ fn is_formula(row: Row) -> bool {
     text.rsplit_once(['<', '>', '=', '≤', '≥']).is_some_and(|(_, limit)| number::is_number(limit.trim()))
 }
 
-fn sense(text: &str) -> Option<Sense> {
+fn sense(text: &str) -> Option<Comparison> {
     match text {
-        "<=" | "=<" | "≤" => Some(Sense::AtMost),
-        ">=" | "=>" | "≥" => Some(Sense::AtLeast),
-        "=" | "==" => Some(Sense::Equal),
+        "<=" | "=<" | "≤" => Some(Comparison::AtMost),
+        ">=" | "=>" | "≥" => Some(Comparison::AtLeast),
+        "=" | "==" => Some(Comparison::Equal),
         _ => None,
     }
 }
@@ -110,10 +110,9 @@ fn count_titles(rows: &[Row], stated: Option<Header>, variables: &Variables) -> 
         return Ok(count + 1);
     }
     if from_zero {
-        let (name, line) = (first.name(), first.line);
-        refuse!(
-            "{name} may be a header or a constraint: give --constraints-header {line} or --constraints-header none"
-        );
+        let [header, none] = [Header::Line(first.line), Header::Absent]
+            .map(|header| first.spelling().of(Advice::ConstraintsHeader(header)));
+        refuse!("{} may be a header or a constraint: give {header} or {none}", first.name());
     }
     Ok(count)
 }
@@ -125,7 +124,7 @@ struct Parts<'a> {
     labelled: bool,
     /// The number of coefficients.
     count: usize,
-    sense: Option<Sense>,
+    sense: Option<Comparison>,
 }
 
 impl<'a> Parts<'a> {
@@ -176,7 +175,7 @@ impl<'a> Parts<'a> {
                 coefficients.copy_from_slice(&numbers[..variables.kept()]);
             }
         }
-        Ok(Constraint { coefficients, sense: self.sense.unwrap_or(Sense::AtMost), limit })
+        Ok(Constraint { coefficients, sense: self.sense.unwrap_or(Comparison::AtMost), limit })
     }
 }
 
@@ -185,7 +184,10 @@ pub(super) fn check_width(count: usize, found: &str, variables: &Variables) -> F
     match (variables.total(), variables.kept()) {
         (total, kept) if count == total || count == kept => Ok(()),
         (total, kept) if total == kept => refuse!("{found}, but there are {total} variables"),
-        (total, kept) => refuse!("{found}, but there are {total} variables, or {kept} with --leading"),
+        (total, kept) => refuse!(
+            "{found}, but there are {total} variables, or {kept} with {}",
+            variables.spelling.of(Advice::Leading(None))
+        ),
     }
 }
 
@@ -195,7 +197,7 @@ fn places(
     place: &str,
     first: Parts,
     variables: &Variables,
-    notes: &mut Vec<String>,
+    log: &mut Log,
 ) -> Fallible<Vec<usize>> {
     // The header may lack a cell above the labels, as R's does, and above comparisons and limits.
     let is_full_length = header.len() > first.row.len;
@@ -224,7 +226,7 @@ fn places(
     }
     let has_names = names.iter().any(|name| variables.is_name(name));
     if !has_names && is_in_order(names, variables) && check_width(count, "", variables).is_ok() {
-        notes.push(format!("the header on {place} names no variable, so the columns were taken in order"));
+        log.note(format!("the header on {place} names no variable, so the columns were taken in order"));
         return Ok((0..count).collect());
     }
     let all_names = names.iter().all(|name| variables.is_name(name));

@@ -1,11 +1,12 @@
 //! Text tables: finds the separator, passes over comments, and fills a grid.
 
-use super::error::{Fallible, counted, refuse};
+use super::error::{Fallible, refuse};
 use super::fields::{self, Scanner};
 use super::grid::Grid;
-use super::{Decimal, Dialect, Separator, limits, number};
+use super::wording::counted;
+use super::{Decimal, Dialect, Log, Separator, limits, number};
 
-pub(super) fn read(text: &str, dialect: &Dialect, notes: &mut Vec<String>) -> Fallible<Grid> {
+pub(super) fn read(text: &str, dialect: &Dialect, log: &mut Log) -> Fallible<Grid> {
     // Old DOS files end with Ctrl-Z.
     let text = text.trim_end_matches('\x1a');
     check_octave(text)?;
@@ -26,6 +27,7 @@ pub(super) fn read(text: &str, dialect: &Dialect, notes: &mut Vec<String>) -> Fa
     }
     let (mut commented_rows, mut first_commented) = (0, None);
     while !scanner.rest.is_empty() {
+        log.proceed()?;
         let line = scanner.line;
         if is_comment(scanner.rest) && !begins_with_name(&scanner, &grid) {
             let comment = scanner.next_line().trim_start().trim_start_matches(['#', '%', '/']);
@@ -45,13 +47,13 @@ pub(super) fn read(text: &str, dialect: &Dialect, notes: &mut Vec<String>) -> Fa
         scanner.next_line();
     }
     if let Some(line) = first_commented {
-        notes.push(format!(
+        log.note(format!(
             "passed over {} of numbers marked as comments, first line {line}; a label that begins with # or % \
              needs quotes",
             counted(commented_rows, "row")
         ));
     }
-    grid.finish(dialect.decimal, notes)?;
+    grid.finish(dialect.decimal, log)?;
     Ok(grid)
 }
 

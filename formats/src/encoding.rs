@@ -4,18 +4,19 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use super::Log;
 use super::error::{Fallible, refuse};
 
 /// Decodes by the byte-order mark; without one, as UTF-16 or UTF-8 where the bytes are that, and
 /// else as Windows-1252.
-pub(super) fn decode<'a>(bytes: &'a [u8], notes: &mut Vec<String>) -> Fallible<Cow<'a, str>> {
+pub(super) fn decode<'a>(bytes: &'a [u8], log: &mut Log) -> Fallible<Cow<'a, str>> {
     let marked = Encoding::for_bom(bytes).or_else(|| unmarked_utf16(bytes).map(|encoding| (encoding, 0)));
     let (encoding, mark) = marked.unwrap_or((UTF_8, 0));
     let text = match encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]) {
         Some(text) => text,
         None if marked.is_some() => refuse!("it begins as {} text, but is damaged", encoding.name()),
         None => {
-            notes.push("the text is not UTF-8, and was read as Windows-1252".into());
+            log.note("the text is not UTF-8, and was read as Windows-1252".into());
             WINDOWS_1252.decode_without_bom_handling(bytes).0
         }
     };

@@ -1,9 +1,10 @@
 //! Tells a table's body from the titles, header and footnotes around it.
 
-use super::error::{Fallible, counted, quote, refuse};
+use super::error::{Fallible, refuse};
 use super::grid::{Grid, Kind, Row};
 use super::labels::are_distinct;
-use super::{Header, Separator};
+use super::wording::{counted, quote};
+use super::{Header, Log, Separator};
 
 /// Titles and footnotes are looked for this far from either end.
 const REACH: usize = 200;
@@ -71,17 +72,17 @@ impl<'a> Frame<'a> {
         self.above.last().copied().filter(|row| self.is_header_open() && is_header(row))
     }
 
-    pub fn note_passed_over(&self, header: Option<Row>, notes: &mut Vec<String>) {
+    pub fn note_passed_over(&self, header: Option<Row>, log: &mut Log) {
         let others =
             self.above.iter().chain(&self.below).filter(|row| header.is_none_or(|h| h.line != row.line));
-        note_passed_over(&others.copied().collect::<Vec<_>>(), notes);
+        note_passed_over(&others.copied().collect::<Vec<_>>(), log);
     }
 }
 
-pub(super) fn note_passed_over(rows: &[Row], notes: &mut Vec<String>) {
+pub(super) fn note_passed_over(rows: &[Row], log: &mut Log) {
     if let Some(first) = rows.first() {
         let words: Vec<_> = first.cells().take(20).map(|cell| cell.text).collect();
-        notes.push(format!(
+        log.note(format!(
             "passed over {} of text outside the table, first {}: {}",
             counted(rows.len(), "line"),
             first.name(),

@@ -1,7 +1,8 @@
 //! The cells of a text file or a sheet, each with its place and its spelling.
 
-use super::error::{Fallible, Fault, quote, refuse};
-use super::{Decimal, Separator, limits, number};
+use super::error::{Fallible, Fault, refuse};
+use super::wording::quote;
+use super::{Advice, Decimal, Log, Separator, Spelling, limits, number};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -44,6 +45,7 @@ pub(super) struct Grid {
     pub separator: Option<Separator>,
     /// The cells of the last comment above the table, where NumPy puts a header.
     pub comment: Vec<String>,
+    spelling: Spelling,
 }
 
 impl Grid {
@@ -84,13 +86,14 @@ impl Grid {
     }
 
     /// Settles the margin and the decimal mark, once every cell is in.
-    pub fn finish(&mut self, decimal: Option<Decimal>, notes: &mut Vec<String>) -> Fallible<()> {
+    pub fn finish(&mut self, decimal: Option<Decimal>, log: &mut Log) -> Fallible<()> {
+        self.spelling = log.spelling;
         let indent = |row: Row| row.cells().take_while(|cell| cell.kind == Kind::Empty).count();
         self.margin = self.rows().map(indent).min().unwrap_or(0);
         let commas = self.text.contains(',');
         let mark = match decimal {
             Some(mark) => mark,
-            None if commas || self.separator == Some(Separator::Semicolon) => self.decimal_mark(notes)?,
+            None if commas || self.separator == Some(Separator::Semicolon) => self.decimal_mark(log)?,
             None => Decimal::Point,
         };
         if mark == Decimal::Comma {
@@ -104,7 +107,7 @@ impl Grid {
     }
 
     /// The mark that the numbers themselves show. `1,234` and `1.234` show nothing.
-    fn decimal_mark(&self, notes: &mut Vec<String>) -> Fallible<Decimal> {
+    fn decimal_mark(&self, log: &mut Log) -> Fallible<Decimal> {
         let (mut points, mut commas) = (0usize, 0usize);
         // The first cell that would hold a thousands mark, for each choice of decimal mark.
         let (mut if_point, mut if_comma) = (None, None);
@@ -130,13 +133,16 @@ impl Grid {
         if let Some((row, j)) = doubt {
             let (place, text) = (row.place(j), quote(row.get(j).text));
             if (points == 0) == (commas == 0) {
+                let [point, comma] =
+                    [Decimal::Point, Decimal::Comma].map(|mark| log.spelling.of(Advice::Decimal(Some(mark))));
                 refuse!(
                     "{place} holds {text}, where the mark may be decimal or group thousands: \
-                     give --decimal point or --decimal comma"
+                     give {point} or {comma}"
                 );
             }
-            notes.push(format!(
-                "the mark in {text} ({place}) was taken to group thousands; --decimal overrules"
+            log.note(format!(
+                "the mark in {text} ({place}) was taken to group thousands; {} overrules",
+                log.spelling.of(Advice::Decimal(None))
             ));
         }
         Ok(mark)
@@ -237,6 +243,10 @@ impl<'a> Row<'a> {
         self.grid.separator
     }
 
+    pub fn spelling(self) -> Spelling {
+        self.grid.spelling
+    }
+
     /// "line 3", or "row 3" in a sheet.
     pub fn name(self) -> String {
         format!("{} {}", if self.separator().is_some() { "line" } else { "row" }, self.line)
@@ -260,7 +270,8 @@ impl<'a> Row<'a> {
             Kind::Missing | Kind::Number => format!("{place} holds {text}, which is not a finite number"),
             Kind::Text if number::is_number(cell.text) => {
                 format!(
-                    "{place} holds {text}, with another decimal mark than the rest of the file (see --decimal)"
+                    "{place} holds {text}, with another decimal mark than the rest of the file (see {})",
+                    self.spelling().of(Advice::Decimal(None))
                 )
             }
             Kind::Text => format!("{place} holds {text}, which is not a number"),

@@ -3,8 +3,10 @@
 use std::collections::{HashMap, HashSet};
 use std::hash::Hash;
 
-use super::error::{Fallible, quote, refuse};
+use super::Log;
+use super::error::{Fallible, refuse};
 use super::grid::{Cell, Kind, Row};
+use super::wording::quote;
 
 pub(super) fn are_distinct<T: Hash + Eq>(mut items: impl Iterator<Item = T>) -> bool {
     let mut seen = HashSet::new();
@@ -35,7 +37,7 @@ pub(super) fn is_sequence(first: usize, labels: &[String]) -> bool {
 
 /// Puts a matrix's rows in the order of its columns, and gives the better of the two lists of
 /// names. The rows still hold their labels.
-pub(super) fn align(header: Vec<String>, rows: &mut [Row], notes: &mut Vec<String>) -> Fallible<Vec<String>> {
+pub(super) fn align(header: Vec<String>, rows: &mut [Row], log: &mut Log) -> Fallible<Vec<String>> {
     let labels = texts(rows.iter().map(|row| row.get(0)));
     let is_count = |names| is_sequence(0, names) || is_sequence(1, names);
     if header == labels || (is_count(&header) && is_count(&labels)) {
@@ -59,7 +61,7 @@ pub(super) fn align(header: Vec<String>, rows: &mut [Row], notes: &mut Vec<Strin
             }
         }
         rows.iter_mut().zip(ordered.into_iter().flatten()).for_each(|(row, ordered)| *row = ordered);
-        notes.push("the rows are in another order than the columns, and were matched to them by name".into());
+        log.note("the rows are in another order than the columns, and were matched to them by name".into());
     } else if let Some(i) = places.iter().position(Option::is_none) {
         if is_count(&header) {
             return Ok(labels);
@@ -67,7 +69,7 @@ pub(super) fn align(header: Vec<String>, rows: &mut [Row], notes: &mut Vec<Strin
         if is_count(&labels) {
             return Ok(header);
         }
-        notes.push(format!(
+        log.note(format!(
             "{} has the label {} but its column is {}: rows and columns were taken to be in one order",
             rows[i].name(),
             quote(&labels[i]),

@@ -24,7 +24,8 @@ pub(super) fn check_bytes(bytes: u64) -> Fallible<()> {
     Ok(())
 }
 
-pub(super) fn check_order(n: usize) -> Fallible<()> {
+/// Refuses a covariance matrix above the greatest order.
+pub fn check_order(n: usize) -> Fallible<()> {
     if n > ORDER {
         refuse!("the matrix has order {n}, above the limit of {ORDER}");
     }

@@ -5,8 +5,9 @@ use std::borrow::Cow;
 use nalgebra::DMatrix;
 
 use super::arrays::{Array, Body};
-use super::error::{Fallible, quote, refuse};
+use super::error::{Fallible, refuse};
 use super::fields::Scanner;
+use super::wording::quote;
 use super::{Decimal, Separator, number};
 
 pub(super) fn recognises(text: &str) -> bool {

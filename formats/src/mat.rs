@@ -7,8 +7,9 @@ use flate2::read::ZlibDecoder;
 use nalgebra::DMatrix;
 
 use super::arrays::{Array, Body, Numeric, Storage};
-use super::error::{Fallible, Fault, quote, refuse};
+use super::error::{Fallible, Fault, refuse};
 use super::limits;
+use super::wording::quote;
 
 const HEADER: usize = 128;
 /// Enough of a variable for its flags, dimensions and name.

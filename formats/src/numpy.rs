@@ -5,9 +5,10 @@ use std::borrow::Cow;
 use nalgebra::DMatrix;
 
 use super::archive::{self, Archive};
-use super::arrays::{Array, Body, Numeric, Storage};
-use super::error::{Fallible, Fault, quote, refuse};
+use super::arrays::{Array, Body, Numeric, Storage, from_row_major};
+use super::error::{Fallible, Fault, refuse};
 use super::limits;
+use super::wording::quote;
 
 pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
 
@@ -114,8 +115,10 @@ impl Heading {
                 refuse!("these long doubles are not those of x86: save the array with astype(float)");
             }
             Ok(match self.column_major {
-                true => DMatrix::from_iterator(rows, columns, storage.values(data)),
-                false => DMatrix::from_row_iterator(rows, columns, storage.values(data)),
+                true => DMatrix::from_vec(rows, columns, storage.values(data).collect()),
+                false => from_row_major(rows, columns, |i, j| {
+                    storage.value(&data[(i * columns + j) * size..][..size])
+                }),
             })
         };
         Body::Numbers { rows, columns, load: Box::new(load) }

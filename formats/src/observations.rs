@@ -1,129 +1,58 @@
-//! From samples or candidate points to C.
+//! The numbers of samples or candidate points.
 
 use nalgebra::DMatrix;
 
 use super::columns::Columns;
-use super::error::{Fallible, counted, refuse};
+use super::error::{Fallible, refuse};
 use super::grid::Grid;
 use super::labels::texts;
-use super::{Content, Options, Variables};
-use gmesp_common::Covariance;
+use super::wording::list;
+use super::{Input, Log, Options, Table};
 
-/// Up to this many variables, C is formed from samples even where they are few.
-const FORMED_ORDER: usize = 2000;
-
-/// Rows of numbers, with NaN for what is missing from a sample.
-pub(super) struct Observations {
-    pub numbers: DMatrix<f64>,
-    /// The variables' labels: a design's rows, or the columns of samples.
-    pub labels: Option<Vec<String>>,
+pub(super) fn from_grid(grid: &Grid, options: &Options, log: &mut Log) -> Fallible<Table> {
+    let columns = Columns::find(grid, options, log)?;
+    let samples = options.input == Input::Samples;
+    let mut numbers = DMatrix::zeros(columns.rows.len(), columns.kept.len());
+    for (i, row) in columns.rows.iter().enumerate() {
+        for (at, &j) in columns.kept.iter().enumerate() {
+            numbers[(i, at)] = if samples && row.get(j).is_hole() { f64::NAN } else { row.number(j)? };
+        }
+    }
+    let titles =
+        columns.titles.as_ref().map(|titles| columns.kept.iter().map(|&j| titles[j].clone()).collect());
+    if samples {
+        return Ok(Table { labels: titles, ..Table::unnamed(numbers) });
+    }
+    let labels = columns.kept[0].checked_sub(1).map(|last_label| texts(columns.column(last_label)));
+    Ok(Table { labels, terms: titles, ..Table::unnamed(numbers) })
 }
 
-impl Observations {
-    pub fn from_grid(grid: &Grid, options: &Options, notes: &mut Vec<String>) -> Fallible<Self> {
-        let columns = Columns::find(grid, options, notes)?;
-        let samples = options.content == Content::Samples;
-        let mut numbers = DMatrix::zeros(columns.rows.len(), columns.kept.len());
-        for (i, row) in columns.rows.iter().enumerate() {
-            for (at, &j) in columns.kept.iter().enumerate() {
-                numbers[(i, at)] = if samples && row.get(j).is_hole() { f64::NAN } else { row.number(j)? };
-            }
-        }
-        let labels = match &columns.titles {
-            Some(titles) if samples => Some(columns.kept.iter().map(|&j| titles[j].clone()).collect()),
-            _ if samples || columns.kept[0] == 0 => None,
-            _ => Some(texts(columns.column(columns.kept[0] - 1))),
-        };
-        Ok(Self { numbers, labels })
+pub(super) fn from_array(numbers: DMatrix<f64>, input: Input) -> Fallible<Table> {
+    let is_faulty = |value: &f64| value.is_infinite() || (value.is_nan() && input == Input::Design);
+    if let Some(at) = numbers.as_slice().iter().position(is_faulty) {
+        let (row, column) = (at % numbers.nrows() + 1, at / numbers.nrows() + 1);
+        refuse!("row {row}, column {column} holds {}, which is not a finite number", numbers[at]);
     }
-
-    pub fn from_array(numbers: DMatrix<f64>, content: Content) -> Fallible<Self> {
-        let is_faulty = |value: &f64| value.is_infinite() || (value.is_nan() && content == Content::Design);
-        if let Some(at) = numbers.iter().position(is_faulty) {
-            let (row, column) = (at % numbers.nrows() + 1, at / numbers.nrows() + 1);
-            refuse!("row {row}, column {column} holds {}, which is not a finite number", numbers[at]);
-        }
-        Ok(Self { numbers, labels: None })
-    }
+    Ok(Table::unnamed(numbers))
 }
 
-/// C = AAᵀ for the kept rows of A, never formed.
-pub(super) fn design(points: DMatrix<f64>, variables: &Variables, standardize: bool) -> Fallible<Covariance> {
-    let mut factor =
-        if variables.kept() < points.nrows() { points.rows(0, variables.kept()).into() } else { points };
-    if standardize {
-        for (i, mut point) in factor.row_iter_mut().enumerate() {
-            let largest = point.amax();
-            if largest == 0.0 {
-                refuse!("point {} is zero, so --standardize cannot scale it", variables.describe(i));
-            }
-            point /= largest;
-            point.normalize_mut();
-        }
+/// Leaves out the columns of an array of samples that have no value, as a text table's are.
+pub(super) fn without_empty_columns(mut table: Table, log: &mut Log) -> Fallible<Table> {
+    let is_empty = |&j: &usize| table.numbers.column(j).iter().all(|value| value.is_nan());
+    let empty: Vec<usize> = (0..table.numbers.ncols()).filter(is_empty).collect();
+    if empty.len() == table.numbers.ncols() {
+        refuse!("every value is missing");
     }
-    Ok(Covariance::from_factor(factor)?)
-}
-
-/// The sample covariance of the kept columns, over the rows that are complete in them.
-pub(super) fn samples(
-    samples: DMatrix<f64>,
-    variables: &Variables,
-    standardize: bool,
-    notes: &mut Vec<String>,
-) -> Fallible<Covariance> {
-    let (total, n) = (samples.nrows(), variables.kept());
-    let mut complete = vec![true; total];
-    for column in samples.column_iter().take(n) {
-        complete.iter_mut().zip(&column).for_each(|(complete, value)| *complete &= !value.is_nan());
+    if !empty.is_empty() {
+        log.warn(format!(
+            "left out column{} {}: no values; variables are numbered among the columns that remain",
+            if empty.len() > 1 { "s" } else { "" },
+            list(empty.iter().map(|j| (j + 1).to_string()))
+        ));
+        table.numbers = table.numbers.remove_columns_at(&empty);
+        let is_kept = |(j, label)| empty.binary_search(&j).is_err().then_some(label);
+        table.labels =
+            table.labels.map(|labels| labels.into_iter().enumerate().filter_map(is_kept).collect());
     }
-    let rows: Vec<usize> = (0..total).filter(|&i| complete[i]).collect();
-    let gaps = |j: &usize| samples.column(*j).iter().filter(|value| value.is_nan()).count();
-    let worst = (0..n).rev().max_by_key(gaps).unwrap_or(0);
-    let cause = format!("variable {} lacks {}", variables.describe(worst), gaps(&worst));
-    match rows.len() {
-        0 | 1 if total < 2 => refuse!("a sample covariance needs at least 2 rows, and there is {total}"),
-        0 | 1 => refuse!("fewer than 2 of its {total} rows have no missing value ({cause})"),
-        kept if kept < total => {
-            notes.push(format!(
-                "dropped {} of {total} with missing values ({cause})",
-                counted(total - kept, "row")
-            ));
-        }
-        _ => {}
-    }
-    // One variable a row, so that C = FFᵀ.
-    let mut factor = DMatrix::zeros(n, rows.len());
-    for (j, column) in samples.column_iter().take(n).enumerate() {
-        // Counting from the first value makes a constant column exactly zero.
-        let mut deviations: Vec<f64> = rows.iter().map(|&i| column[i] - column[rows[0]]).collect();
-        let mean = deviations.iter().sum::<f64>() / rows.len() as f64;
-        deviations.iter_mut().for_each(|deviation| *deviation -= mean);
-        let largest = deviations.iter().fold(0.0, |largest, deviation| deviation.abs().max(largest));
-        if !mean.is_finite() || (largest > 1e70 && !standardize) {
-            refuse!("variable {} is too large to compute with: rescale it", variables.describe(j));
-        }
-        let divisor = match standardize {
-            true if largest == 0.0 => {
-                refuse!("variable {} is constant, so --standardize cannot scale it", variables.describe(j))
-            }
-            true => {
-                largest * deviations.iter().map(|deviation| (deviation / largest).powi(2)).sum::<f64>().sqrt()
-            }
-            false if largest > 0.0 && largest < 1e-70 => {
-                refuse!("variable {} is too small to compute with: rescale it", variables.describe(j))
-            }
-            false => (rows.len() as f64 - 1.0).sqrt(),
-        };
-        factor
-            .row_mut(j)
-            .iter_mut()
-            .zip(deviations)
-            .for_each(|(entry, deviation)| *entry = deviation / divisor);
-    }
-    drop(samples);
-    if n > FORMED_ORDER && n > 2 * rows.len() {
-        return Ok(Covariance::from_factor(factor)?);
-    }
-    super::limits::check_order(n)?;
-    Ok(Covariance::from_matrix(&factor * factor.transpose())?)
+    Ok(table)
 }

@@ -2,7 +2,8 @@
 
 /// What a file's numbers are.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Content {
+#[non_exhaustive]
+pub enum Input {
     /// The matrix C.
     #[default]
     Covariance,
@@ -14,6 +15,7 @@ pub enum Content {
 
 /// What stands between the cells of a text file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Separator {
     /// `,`
     Comma,
@@ -29,6 +31,7 @@ pub enum Separator {
 
 /// The decimal mark. The other of the two may group thousands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Decimal {
     /// 1,234.5
     Point,
@@ -38,6 +41,7 @@ pub enum Decimal {
 
 /// Where a table's header is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Header {
     /// There is none.
     Absent,
@@ -47,6 +51,7 @@ pub enum Header {
 
 /// Which half of a symmetric matrix a file holds, row by row.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Triangle {
     /// The diagonal and what is below it.
     Lower,
@@ -71,19 +76,15 @@ pub struct Dialect {
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     /// What the numbers are.
-    pub content: Content,
-    /// Use the correlation matrix.
-    pub standardize: bool,
-    /// Keep only this many variables.
-    pub leading: Option<usize>,
+    pub input: Input,
+
     /// The array to take from a `.mat` or `.npz` file.
     pub variable: Option<String>,
     /// How many columns at the left are labels.
     pub labels: Option<usize>,
     /// The file holds only this half of C.
     pub triangle: Option<Triangle>,
-    /// Repair small faults even where the printed digits do not explain them.
-    pub repair: bool,
+
     /// How the table is written.
     pub dialect: Dialect,
 }

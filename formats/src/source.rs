@@ -9,7 +9,9 @@ use flate2::read::MultiGzDecoder;
 use super::arrays::Array;
 use super::error::{Fallible, Fault, refuse};
 use super::grid::Grid;
-use super::{Dialect, archive, delimited, encoding, limits, market, mat, numpy, workbook};
+#[cfg(feature = "workbooks")]
+use super::workbook::read as read_workbook;
+use super::{Advice, Dialect, Log, archive, delimited, encoding, limits, market, mat, numpy};
 
 /// What a file holds, before any meaning is given to it.
 pub(super) enum Document<'a> {
@@ -18,7 +20,9 @@ pub(super) enum Document<'a> {
 }
 
 /// The bytes of a file, or of standard input for `-`.
-pub(super) fn bytes(path: &Path) -> Fallible<Vec<u8>> {
+pub(super) fn bytes(path: &Path, log: &Log) -> Fallible<Vec<u8>> {
+    /// So much is read between two looks at whether to go on.
+    const CHUNK: u64 = 8 << 20;
     let unreadable = |error: io::Error| match error.kind() {
         io::ErrorKind::NotFound => Fault("there is no such file".into()),
         io::ErrorKind::IsADirectory => Fault("this is a directory, not a file".into()),
@@ -34,7 +38,10 @@ pub(super) fn bytes(path: &Path) -> Fallible<Vec<u8>> {
         bytes.reserve_exact(size as usize);
         Box::new(file)
     };
-    reader.by_ref().take(limits::BYTES as u64 + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+    while reader.by_ref().take(CHUNK).read_to_end(&mut bytes).map_err(unreadable)? as u64 == CHUNK {
+        limits::check_bytes(bytes.len() as u64)?;
+        log.proceed()?;
+    }
     limits::check_bytes(bytes.len() as u64)?;
     Ok(bytes)
 }
@@ -83,14 +90,15 @@ const UNREAD: [(&[u8], &str); 11] = [
 pub(super) fn parse<'a>(
     bytes: &'a [u8],
     dialect: &Dialect,
-    notes: &mut Vec<String>,
+    sheet_option: Advice,
+    log: &mut Log,
 ) -> Fallible<Document<'a>> {
     if let Some((_, what)) = UNREAD.iter().find(|(magic, _)| bytes.starts_with(magic)) {
         refuse!("this is {what}");
     }
     let document = if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"PK\x05\x06") {
         let archive = archive::open(bytes)?;
-        match workbook::read(&archive, bytes, dialect, notes)? {
+        match read_workbook(&archive, bytes, dialect, sheet_option, log)? {
             Some(grid) => return Ok(Document::Table(grid)),
             None => Document::Arrays(numpy::bundle(&archive)?),
         }
@@ -99,15 +107,31 @@ pub(super) fn parse<'a>(
     } else if bytes.starts_with(numpy::MAGIC) {
         Document::Arrays(vec![numpy::single(bytes)?])
     } else {
-        let text = encoding::decode(bytes, notes)?;
+        let text = encoding::decode(bytes, log)?;
         if market::recognises(&text) {
             Document::Arrays(vec![market::read(text)?])
         } else {
-            Document::Table(delimited::read(&text, dialect, notes)?)
+            Document::Table(delimited::read(&text, dialect, log)?)
         }
     };
     if dialect.sheet.is_some() {
         refuse!("a sheet was asked for, but this is no .xlsx or .ods workbook");
     }
     Ok(document)
+}
+
+#[cfg(not(feature = "workbooks"))]
+fn read_workbook(
+    archive: &archive::Archive,
+    _: &[u8],
+    _: &Dialect,
+    _: Advice,
+    _: &Log,
+) -> Fallible<Option<Grid>> {
+    if ["content.xml", "[Content_Types].xml"].iter().any(|name| archive.index_for_name(name).is_some()) {
+        refuse!(
+            "this is a workbook, and gmesp was built without its feature `workbooks`: save the sheet as CSV"
+        );
+    }
+    Ok(None)
 }

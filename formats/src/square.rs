@@ -2,54 +2,49 @@
 
 use nalgebra::DMatrix;
 
-use super::error::{Fallible, Fault, counted, refuse};
+use super::error::{Fallible, Fault, refuse};
 use super::frame::Frame;
 use super::grid::{Grid, Kind, Row};
 use super::labels::{self, are_codes, count_from, texts};
-use super::{Options, Separator, Triangle, limits, wrapped};
+use super::wording::counted;
+use super::{Advice, Input, Log, Options, Separator, Spelling, Table, Triangle, limits, wrapped};
 
-/// A square table of finite numbers, not yet known to be symmetric or semidefinite.
-pub(super) struct Square {
-    pub matrix: DMatrix<f64>,
-    pub labels: Option<Vec<String>>,
-    /// Where the file was square only under some reading: what to say if that reading fails too.
-    pub guess: Option<String>,
-}
-
-pub(super) fn not_square(rows: usize, columns: usize) -> String {
+pub(super) fn not_square(rows: usize, columns: usize, spelling: Spelling) -> String {
     format!(
-        "the matrix is not square: it has {} and {} (for observations give --input samples, for candidate points \
-         --input design)",
+        "the matrix is not square: it has {} and {} (for observations give {}, for candidate points {})",
         counted(rows, "row"),
-        counted(columns, "column")
+        counted(columns, "column"),
+        spelling.of(Advice::Input(Input::Samples)),
+        spelling.of(Advice::Input(Input::Design))
     )
 }
 
-pub(super) fn from_array(
-    mut matrix: DMatrix<f64>,
-    options: &Options,
-    notes: &mut Vec<String>,
-) -> Fallible<Square> {
+pub(super) fn from_array(mut matrix: DMatrix<f64>, options: &Options, log: &mut Log) -> Fallible<Table> {
     let lone = matrix.iter().position(|value| value.is_nan()).filter(|_| matrix.nrows() == 2);
     if let Some((i, j)) =
-        lone.map(|at| (at % 2, at / 2)).or_else(|| complete(&mut matrix, options.triangle, notes))
+        lone.map(|at| (at % 2, at / 2)).or_else(|| complete(&mut matrix, options.triangle, log))
     {
         refuse!("row {}, column {} holds {}, which is not a finite number", i + 1, j + 1, matrix[(i, j)]);
     }
-    Ok(Square { matrix, labels: None, guess: None })
+    Ok(Table::unnamed(matrix))
 }
 
-pub(super) fn from_grid(grid: &Grid, options: &Options, notes: &mut Vec<String>) -> Fallible<Square> {
+pub(super) fn from_grid(grid: &Grid, options: &Options, log: &mut Log) -> Fallible<Table> {
     if options.labels.is_some_and(|labels| labels > 1) {
-        refuse!("a covariance matrix has at most one column of labels: give --labels 0 or --labels 1");
+        refuse!(
+            "a covariance matrix has at most one column of labels: give {} or {}",
+            log.spelling.labels(0),
+            log.spelling.labels(1)
+        );
     }
     let frame = Frame::new(grid, options.dialect.header)?;
-    let mut table_notes = Vec::new();
-    match Layout::find(&frame, options).and_then(|layout| layout.read(&frame, options, &mut table_notes)) {
+
+    match Layout::find(&frame, options)
+        .and_then(|layout| log.attempt(|log| layout.read(&frame, options, log)))
+    {
         Ok(mut square) => {
-            notes.append(&mut table_notes);
             if frame.is_header_open() && square.labels.is_none() {
-                square.labels = grid.commented_header(square.matrix.nrows());
+                square.labels = grid.commented_header(square.numbers.nrows());
             }
             Ok(square)
         }
@@ -58,7 +53,7 @@ pub(super) fn from_grid(grid: &Grid, options: &Options, notes: &mut Vec<String>)
         {
             Err(fault)
         }
-        Err(fault) => wrapped::read(&frame, options.triangle, fault, notes),
+        Err(fault) => wrapped::read(&frame, options.triangle, fault, log),
     }
 }
 
@@ -79,7 +74,7 @@ impl<'a> Layout<'a> {
         let (height, width) = (body.len(), body.iter().map(|row| row.len).max().unwrap_or(0));
         if height > limits::ORDER + 2 {
             limits::check_order(height.min(width))?;
-            return Err(Fault(not_square(height, width)));
+            return Err(Fault(not_square(height, width, model.spelling())));
         }
         let column = |rows: &'_ [Row<'a>]| rows.iter().map(|row| row.get(0)).collect::<Vec<_>>().into_iter();
         let has_words = column(body).filter(|cell| cell.kind == Kind::Text).count() * 2 > height;
@@ -109,11 +104,10 @@ impl<'a> Layout<'a> {
                 first.cells().skip(1).map(|cell| cell.value).eq(column(rest).map(|cell| cell.value));
             let counts = (0..2).any(|from| count_from(from, column(rest)));
             if width > 2 && repeats && (corner.kind == Kind::Empty || (counts && corner.value == 0.0)) {
-                let (name, line) = (first.name(), first.line);
+                let (name, header, labels) =
+                    (first.name(), first.spelling().header(first.line), first.spelling().labels(1));
                 let fault = if corner.is_hole() { "begins with an empty cell" } else { "counts up from 0" };
-                refuse!(
-                    "{name} {fault}: if it and the first column are names, give --header {line} --labels 1"
-                );
+                refuse!("{name} {fault}: if it and the first column are names, give {header} {labels}");
             }
         }
         if is_open && height == width + 1 && width > 1 && !has_words && are_codes(first.cells(), model) {
@@ -129,21 +123,22 @@ impl<'a> Layout<'a> {
         layout(above, false, body, None)
     }
 
-    fn read(mut self, frame: &Frame, options: &Options, notes: &mut Vec<String>) -> Fallible<Square> {
+    fn read(mut self, frame: &Frame, options: &Options, log: &mut Log) -> Fallible<Table> {
         let (n, skip) = (self.rows.len(), usize::from(self.labelled));
-        self.check_shape()?;
+        self.check_shape(log.spelling)?;
         limits::check_order(n)?;
         let header = match self.header.or_else(|| frame.misfit_header(n)) {
             Some(row) if row.len == n || row.len == n + skip => Some(texts(row.skip(row.len - n).cells())),
             Some(row) => refuse!(
-                "the header on {} has {} for {n} columns (--header none passes over it)",
+                "the header on {} has {} for {n} columns ({} passes over it)",
                 row.name(),
-                counted(row.len, "name")
+                counted(row.len, "name"),
+                log.spelling.no_header()
             ),
             None => None,
         };
         let labels = match (header, self.labelled) {
-            (Some(header), true) => Some(labels::align(header, &mut self.rows, notes)?),
+            (Some(header), true) => Some(labels::align(header, &mut self.rows, log)?),
             (None, true) => Some(texts(self.rows.iter().map(|row| row.get(0)))),
             (header, false) => header,
         };
@@ -156,7 +151,7 @@ impl<'a> Layout<'a> {
             return Err(rows
                 .iter()
                 .find(|row| row.len < n)
-                .map_or(Fault(not_square(n, n)), |&row| short(row, n)));
+                .map_or(Fault(not_square(n, n, log.spelling)), |&row| short(row, n)));
         }
         let mut matrix = DMatrix::from_element(n, n, f64::NAN);
         for (i, row) in rows.iter().enumerate() {
@@ -170,19 +165,19 @@ impl<'a> Layout<'a> {
         {
             return Err(rows[row].no_number(j));
         }
-        if let Some((i, j)) = complete(&mut matrix, options.triangle, notes) {
+        if let Some((i, j)) = complete(&mut matrix, options.triangle, log) {
             let j = j.saturating_sub(indent(i));
             return Err(if j < rows[i].written { rows[i].no_number(j) } else { short(rows[i], n) });
         }
-        frame.note_passed_over(self.header, notes);
+        frame.note_passed_over(self.header, log);
         let guess = self.guess.map(|guess| {
-            notes.push(format!("the table is square with {guess}, and was read so"));
-            format!("{}; with {guess}", not_square(frame.body.len(), n + skip))
+            log.note(format!("the table is square with {guess}, and was read so"));
+            format!("{}; with {guess}", not_square(frame.body.len(), n + skip, log.spelling))
         });
-        Ok(Square { matrix, labels, guess })
+        Ok(Table { labels, guess, ..Table::unnamed(matrix) })
     }
 
-    fn check_shape(&self) -> Fallible<()> {
+    fn check_shape(&self, spelling: Spelling) -> Fallible<()> {
         let (n, skip) = (self.rows.len(), usize::from(self.labelled));
         let width = self.rows.iter().map(|row| row.len.saturating_sub(skip)).max().unwrap_or(0);
         let mut longer = self.rows.iter().filter(|row| row.len > n + skip);
@@ -194,7 +189,7 @@ impl<'a> Layout<'a> {
                     row.name()
                 )
             }
-            _ => Err(Fault(not_square(n, width))),
+            _ => Err(Fault(not_square(n, width, spelling))),
         }
     }
 }
@@ -217,11 +212,7 @@ fn is_same_set(header: Row, rows: &[Row]) -> bool {
 }
 
 /// Mirrors a lone triangle into the NaNs across from it. Gives the first entry that is still not finite.
-fn complete(
-    matrix: &mut DMatrix<f64>,
-    stated: Option<Triangle>,
-    notes: &mut Vec<String>,
-) -> Option<(usize, usize)> {
+fn complete(matrix: &mut DMatrix<f64>, stated: Option<Triangle>, log: &mut Log) -> Option<(usize, usize)> {
     let n = matrix.nrows();
     let below = || (0..n).flat_map(|j| (j + 1..n).map(move |i| (i, j)));
     let upper_blank = n > 1 && below().all(|(i, j)| matrix[(j, i)].is_nan());
@@ -231,7 +222,7 @@ fn complete(
         (false, true) => Some((Triangle::Upper, "upper")),
         _ => None,
     };
-    notes.extend(found.map(|(_, half)| format!("only the {half} triangle is given, and was mirrored")));
+    log.notes.extend(found.map(|(_, half)| format!("only the {half} triangle is given, and was mirrored")));
     match found.map(|(triangle, _)| triangle).or(stated) {
         Some(Triangle::Lower) => matrix.fill_upper_triangle_with_lower_triangle(),
         Some(Triangle::Upper) => matrix.fill_lower_triangle_with_upper_triangle(),

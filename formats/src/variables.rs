@@ -3,8 +3,10 @@
 use std::collections::HashMap;
 use std::sync::OnceLock;
 
-use super::error::{Fallible, quote, refuse};
+use super::error::{Fallible, refuse};
 use super::labels::{are_distinct, is_sequence};
+use super::wording::quote;
+use super::{Advice, Spelling};
 
 /// How many variables a file has, how many of them are kept, and what they are called.
 #[derive(Debug)]
@@ -16,13 +18,23 @@ pub struct Variables {
     /// The labels are 0 to n − 1, as pandas numbers things, and so no names.
     from_zero: bool,
     places: OnceLock<HashMap<String, Vec<usize>>>,
+    pub(super) spelling: Spelling,
 }
 
 impl Variables {
-    pub(super) fn new(total: usize, labels: Option<Vec<String>>, leading: Option<usize>) -> Fallible<Self> {
+    /// `total` variables, with a label each or none, of which the `leading` ones are kept.
+    pub fn new(
+        total: usize,
+        labels: Option<Vec<String>>,
+        leading: Option<usize>,
+        spelling: Spelling,
+    ) -> Fallible<Self> {
         let kept = leading.unwrap_or(total);
         if kept == 0 || kept > total {
-            refuse!("--leading {kept} must be between 1 and the number of variables, {total}");
+            refuse!(
+                "{} must be between 1 and the number of variables, {total}",
+                spelling.of(Advice::Leading(Some(kept)))
+            );
         }
         // R prints `[,1]` above a column with no name.
         let says_nothing = |label: &String| label.is_empty() || label.starts_with("[,");
@@ -34,7 +46,7 @@ impl Variables {
         for (i, label) in labels.iter_mut().flatten().enumerate().filter(|(_, label)| label.is_empty()) {
             *label = (i + 1).to_string();
         }
-        Ok(Self { total, kept, labels, from_zero, places: OnceLock::new() })
+        Ok(Self { total, kept, labels, from_zero, places: OnceLock::new(), spelling })
     }
 
     /// How many variables the file has.
@@ -75,9 +87,11 @@ impl Variables {
             parts = &parts[count..];
         }
         match found.iter().find(|&&i| i >= self.kept) {
-            Some(&i) => {
-                Err(format!("variable {} is not among the --leading {}", self.describe(i), self.kept))
-            }
+            Some(&i) => Err(format!(
+                "variable {} is not among the {}",
+                self.describe(i),
+                self.spelling.of(Advice::Leading(Some(self.kept)))
+            )),
             None => Ok(found),
         }
     }
@@ -149,7 +163,7 @@ impl Variables {
     }
 
     /// A variable's number from 1, with its name where it has one.
-    pub(super) fn describe(&self, i: usize) -> String {
+    pub fn describe(&self, i: usize) -> String {
         match self.labels.as_ref().filter(|_| !self.from_zero) {
             Some(names) => format!("{} ({})", i + 1, quote(&names[i])),
             None => (i + 1).to_string(),

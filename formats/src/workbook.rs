@@ -6,24 +6,28 @@ use std::io::Cursor;
 use calamine::{Data, Ods, Reader, SheetType, SheetVisible, Xlsx};
 
 use super::archive::{self, Archive};
-use super::error::{Fallible, Fault, list, quote, refuse};
+use super::error::{Fallible, Fault, refuse};
 use super::grid::Grid;
-use super::{Dialect, limits, number, ods_size};
+use super::wording::{list, quote};
+use super::{Advice, Dialect, Log, limits, number, ods_size};
 
 /// The sheet asked for, or the only one with numbers; `None` where the archive is no workbook.
+/// `option` is the one that picks a sheet.
 pub(super) fn read(
     archive: &Archive,
     bytes: &[u8],
     dialect: &Dialect,
-    notes: &mut Vec<String>,
+    option: Advice,
+    log: &mut Log,
 ) -> Fallible<Option<Grid>> {
+    let option = log.spelling.of(option);
     let holds = |name| archive.index_for_name(name).is_some();
     if holds("xl/workbook.bin") {
         refuse!("this is an .xlsb workbook: save it as .xlsx or CSV");
     }
     let (name, mut grid) = if let Some(content) = archive.index_for_name("content.xml") {
         ods_size::check(&String::from_utf8_lossy(&archive::member(archive, content, limits::BYTES)?))?;
-        choose(Ods::new(Cursor::new(bytes)).map_err(damaged)?, dialect, |book, name, sheet| {
+        choose(Ods::new(Cursor::new(bytes)).map_err(damaged)?, dialect, &option, |book, name, sheet| {
             let range = book.worksheet_range(name).map_err(damaged)?;
             let (top, left) = range.start().unwrap_or_default();
             range
@@ -32,7 +36,7 @@ pub(super) fn read(
         })?
     } else if holds("[Content_Types].xml") {
         // Cell by cell, so that one stray cell far away costs no rectangle of memory.
-        choose(Xlsx::new(Cursor::new(bytes)).map_err(damaged)?, dialect, |book, name, sheet| {
+        choose(Xlsx::new(Cursor::new(bytes)).map_err(damaged)?, dialect, &option, |book, name, sheet| {
             let mut cells = book.worksheet_cells_reader(name).map_err(damaged)?;
             while let Some(cell) = cells.next_cell().map_err(damaged)? {
                 let (i, j) = cell.get_position();
@@ -44,9 +48,9 @@ pub(super) fn read(
         return Ok(None);
     };
     if let Some(name) = name {
-        notes.push(format!("read sheet {}, the only one that shows numbers", quote(&name)));
+        log.note(format!("read sheet {}, the only one that shows numbers", quote(&name)));
     }
-    grid.finish(dialect.decimal, notes)?;
+    grid.finish(dialect.decimal, log)?;
     Ok(Some(grid))
 }
 
@@ -58,6 +62,7 @@ fn damaged(error: impl Display) -> Fault {
 fn choose<'a, Book: Reader<Cursor<&'a [u8]>>>(
     mut book: Book,
     dialect: &Dialect,
+    option: &str,
     fill: impl Fn(&mut Book, &str, &mut Sheet) -> Fallible<()>,
 ) -> Fallible<(Option<String>, Grid)> {
     let sheets: Vec<_> =
@@ -82,9 +87,7 @@ fn choose<'a, Book: Reader<Cursor<&'a [u8]>>>(
         let grid = load(&sheet.name)?;
         let has_numbers = grid.rows().any(|row| row.cells().any(|cell| number::is_number(cell.text)));
         if has_numbers && found.replace(((sheets.len() > 1).then(|| sheet.name.clone()), grid)).is_some() {
-            refuse!(
-                "several of the sheets {names} hold numbers: choose one with --sheet, or --constraints-sheet"
-            );
+            refuse!("several of the sheets {names} hold numbers: choose one with {option}");
         }
     }
     found.ok_or_else(|| Fault(format!("there are no numbers in the sheets {names}")))

@@ -5,8 +5,8 @@ use nalgebra::DMatrix;
 use super::error::{Fallible, Fault};
 use super::frame::Frame;
 use super::grid::Kind;
-use super::square::Square;
-use super::{Triangle, limits};
+
+use super::{Advice, Log, Table, Triangle, limits};
 
 /// From this order on, chance does not make a run of numbers look like a packed triangle.
 const TELLING_ORDER: usize = 5;
@@ -16,8 +16,8 @@ pub(super) fn read(
     frame: &Frame,
     stated: Option<Triangle>,
     as_table: Fault,
-    notes: &mut Vec<String>,
-) -> Fallible<Square> {
+    log: &mut Log,
+) -> Fallible<Table> {
     let body = &frame.body;
     let count: usize = body.iter().map(|row| row.len).sum();
     let mut others = body.iter().filter(|row| row.count(Kind::Number) < row.len);
@@ -66,16 +66,16 @@ pub(super) fn read(
         (None, None) if is_table && count < 10 => return Err(as_table),
         (None, None) => {
             return Err(Fault(format!(
-                "{as_table}; if its {count} numbers are one triangle, give --triangle"
+                "{as_table}; if its {count} numbers are one triangle, give {}",
+                log.spelling.of(Advice::Triangle(None))
             )));
         }
     };
-    frame.note_passed_over(None, notes);
-    notes.push(format!("read the {count} numbers as {reading}, row by row"));
-    Ok(Square {
-        matrix,
-        labels: None,
+    frame.note_passed_over(None, log);
+    log.note(format!("read the {count} numbers as {reading}, row by row"));
+    Ok(Table {
         guess: Some(format!("{as_table}; with its numbers read as {reading}")),
+        ..Table::unnamed(matrix)
     })
 }
 

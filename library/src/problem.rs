@@ -2,63 +2,9 @@
 
 use std::sync::Arc;
 
-use gmesp_common::{self as common, Constraint, Covariance, Form, Sense};
-use nalgebra::DMatrix;
+use gmesp_common::{self as common, Constraint, Form, Sense};
 
-use crate::Error;
-
-/// A checked covariance matrix. Clones share the numbers, as do the problems built on it.
-#[derive(Clone, Debug)]
-pub struct Matrix(Arc<Covariance>);
-
-impl Matrix {
-    /// C itself, row by row.
-    ///
-    /// # Errors
-    ///
-    /// Unless it is square, finite and, but for rounding, symmetric and positive semidefinite.
-    pub fn covariance(rows: &[impl AsRef<[f64]>]) -> Result<Self, Error> {
-        Ok(Self(Covariance::from_matrix(from_rows(rows)?).map_err(Error::input)?.into()))
-    }
-
-    /// C = AAᵀ, from the rows of A: the candidate points of a D-optimal design.
-    ///
-    /// ```
-    /// # use gmesp_library::{Matrix, Problem, Solver};
-    /// // A straight line is best fitted from the two ends of its interval.
-    /// let points = Matrix::design(&[-1.0, -0.5, 0.0, 0.5, 1.0].map(|x| [1.0, x]))?;
-    /// let outcome = Solver::new().solve(&Problem::builder(&points, 2).build()?)?;
-    /// assert_eq!(outcome.subset(), Some(&[0, 4][..]));
-    /// # Ok::<(), gmesp_library::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    ///
-    /// Unless the rows are finite and of one length.
-    pub fn design(rows: &[impl AsRef<[f64]>]) -> Result<Self, Error> {
-        Ok(Self(Covariance::from_factor(from_rows(rows)?).map_err(Error::input)?.into()))
-    }
-
-    /// The number of variables.
-    pub fn n(&self) -> usize {
-        self.0.n()
-    }
-
-    /// The numerical rank, judged free of units. No t may exceed it.
-    pub fn rank(&self) -> usize {
-        self.0.rank()
-    }
-}
-
-fn from_rows(rows: &[impl AsRef<[f64]>]) -> Result<DMatrix<f64>, Error> {
-    let width = rows.first().map_or(0, |row| row.as_ref().len());
-    match rows.iter().map(|row| row.as_ref().len()).enumerate().find(|&(_, length)| length != width) {
-        Some((at, length)) => {
-            Err(Error::input(format!("row {} has length {length}, but row 1 has {width}", at + 1)))
-        }
-        None => Ok(DMatrix::from_fn(rows.len(), width, |i, j| rows[i].as_ref()[j])),
-    }
-}
+use crate::{Error, Matrix};
 
 /// A checked problem, ready for a [`Solver`](crate::Solver).
 #[derive(Clone, Debug)]
@@ -156,7 +102,7 @@ impl ProblemBuilder {
     /// Unless 1 ≤ t ≤ s ≤ n, t is at most the rank, each constraint has n finite coefficients, and
     /// the forced variables exist and are forced one way only.
     pub fn build(self) -> Result<Problem, Error> {
-        let Matrix(covariance) = self.matrix;
+        let covariance = self.matrix.checked().clone();
         let t = self.t.unwrap_or(match covariance.form() {
             Form::Matrix(_) => self.s,
             Form::Factor(_) => covariance.rank(),

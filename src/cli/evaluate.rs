@@ -33,7 +33,7 @@ pub fn run(args: Args, context: &Context) -> Result<ExitCode, Failure> {
         return Err(Failure::input("--subset names no variable"));
     }
     if let Some(pair) = subset.windows(2).find(|pair| pair[0] == pair[1]) {
-        let variable = text::variables(&pair[..1], input.variables.names());
+        let variable = text::variables(&pair[..1], input.matrix.names());
         return Err(input.refusal(format!("in --subset, variable {variable} is listed twice")));
     }
     if let Some(s) = args.s.filter(|&s| s != subset.len()) {

@@ -1,7 +1,7 @@
 //! The options that settle how a file is read, where the file leaves it open.
 
 use clap::ValueEnum;
-use gmesp_formats::{Decimal, Dialect, Header, Options, Separator, Triangle};
+use gmesp_library::{Advice, Decimal, Header, Reader, Separator, Triangle};
 
 #[derive(Clone, clap::Args)]
 #[command(next_help_heading = "Files (needed only where a message asks)")]
@@ -68,9 +68,20 @@ fn header(text: &str) -> Result<Header, String> {
     }
 }
 
+/// An option as the command line takes it.
+fn flag(advice: Advice) -> String {
+    let value = advice.value().map(|value| format!(" {value}")).unwrap_or_default();
+    format!("--{}{value}", advice.option().replace('_', "-"))
+}
+
+/// Sets an option of the reader, where it was given.
+pub fn given<T>(reader: Reader, value: Option<T>, set: fn(Reader, T) -> Reader) -> Reader {
+    value.into_iter().fold(reader, set)
+}
+
 impl FormatArgs {
-    /// How to read MATRIX.
-    pub fn matrix(&self) -> Options {
+    /// How to read MATRIX and the constraints.
+    pub fn reader(&self) -> Reader {
         let separator = self.separator.map(|name| match name {
             SeparatorName::Comma => Separator::Comma,
             SeparatorName::Semicolon => Separator::Semicolon,
@@ -82,31 +93,19 @@ impl FormatArgs {
             Half::Lower => Triangle::Lower,
             Half::Upper => Triangle::Upper,
         });
-        Options {
-            variable: self.variable.clone(),
-            labels: self.labels,
-            triangle,
-            repair: self.repair,
-            dialect: Dialect {
-                separator,
-                decimal: self.decimal(),
-                header: self.header,
-                sheet: self.sheet.clone(),
-            },
-            ..Options::default()
-        }
-    }
-
-    /// How to read the constraints.
-    pub fn constraints(&self) -> Dialect {
-        let sheet = self.constraints_sheet.clone();
-        Dialect { separator: None, decimal: self.decimal(), header: self.constraints_header, sheet }
-    }
-
-    fn decimal(&self) -> Option<Decimal> {
-        self.decimal.map(|mark| match mark {
+        let decimal = self.decimal.map(|mark| match mark {
             Mark::Point => Decimal::Point,
             Mark::Comma => Decimal::Comma,
-        })
+        });
+        let mut reader = Reader::new().spelling(flag).repair(self.repair);
+        reader = given(reader, self.variable.clone(), Reader::variable);
+        reader = given(reader, self.sheet.clone(), Reader::sheet);
+        reader = given(reader, self.header, Reader::header);
+        reader = given(reader, self.labels, Reader::labels);
+        reader = given(reader, triangle, Reader::triangle);
+        reader = given(reader, separator, Reader::separator);
+        reader = given(reader, decimal, Reader::decimal);
+        reader = given(reader, self.constraints_sheet.clone(), Reader::constraints_sheet);
+        given(reader, self.constraints_header, Reader::constraints_header)
     }
 }

@@ -4,10 +4,10 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use gmesp_common::{Constraint, Covariance, Problem};
-use gmesp_formats::{self as read, Content, Variables};
+use gmesp_library::{Input as Content, Matrix, Reader};
 
-use super::format::FormatArgs;
-use super::{Failure, text};
+use super::Failure;
+use super::format::{FormatArgs, given};
 
 #[derive(Clone, clap::Args)]
 #[command(next_help_heading = "Problem")]
@@ -62,9 +62,7 @@ enum InputName {
 /// Everything of a problem but s and t.
 pub struct Input {
     pub covariance: Arc<Covariance>,
-    pub variables: Variables,
-    path: PathBuf,
-    content: Content,
+    pub matrix: Matrix,
     constraints: Vec<Constraint>,
     forced_in: Vec<usize>,
     forced_out: Vec<usize>,
@@ -88,32 +86,21 @@ impl ProblemArgs {
             InputName::Design => Content::Design,
             InputName::Samples => Content::Samples,
         };
-        let options = read::Options {
-            content,
-            standardize: self.standardize,
-            leading: self.leading,
-            ..self.format.matrix()
-        };
-        let data = read::matrix(&self.matrix, &options).map_err(Failure::input)?;
-        let mut lines = vec![self.describe(&data)];
-        lines.extend(data.notes.iter().map(|note| format!("note: {note}")));
+        let reader = self.format.reader().input(content).standardize(self.standardize);
+        let reader = given(reader, self.leading, Reader::leading);
+        let matrix = reader.read(&self.matrix).map_err(Failure::input)?;
+        let mut lines = vec![matrix.description()];
+        lines.extend(matrix.notes().iter().chain(matrix.warnings()).map(|note| format!("note: {note}")));
         let mut constraints = Vec::new();
         for path in &self.constraints {
-            let read = read::constraints(path, &data.variables, &self.format.constraints())
-                .map_err(Failure::input)?;
-            lines.push(format!(
-                "{}: {}",
-                read::file_name(path),
-                text::count(read.rows.len() as u64, "constraint")
-            ));
-            lines.extend(read.notes.iter().map(|note| format!("note: {note}")));
-            constraints.extend(read.rows);
+            let read = reader.constraints(path, &matrix).map_err(Failure::input)?;
+            lines.push(read.description().into());
+            lines.extend(read.notes().iter().chain(read.warnings()).map(|note| format!("note: {note}")));
+            constraints.extend_from_slice(read.rows());
         }
         let mut input = Input {
-            covariance: Arc::new(data.covariance),
-            variables: data.variables,
-            path: self.matrix.clone(),
-            content,
+            covariance: matrix.checked().clone(),
+            matrix,
             constraints,
             forced_in: Vec::new(),
             forced_out: Vec::new(),
@@ -124,37 +111,12 @@ impl ProblemArgs {
 
         Ok(input)
     }
-
-    /// The run's first line: size, rank and names.
-    fn describe(&self, data: &read::Data) -> String {
-        const SHOWN: usize = 3;
-        let ((rows, columns), n) = (data.shape, data.variables.kept());
-        let what = match self.input {
-            InputName::Covariance => format!("a {rows} x {columns} matrix"),
-            InputName::Design => {
-                format!("a design of {rows} points in {}", text::count(columns as u64, "column"))
-            }
-            InputName::Samples => format!("{rows} samples of {}", text::count(columns as u64, "variable")),
-        };
-        let kept = if n < data.variables.total() { format!(", the leading {n} kept") } else { String::new() };
-        let scaled = if self.standardize { ", standardized" } else { "" };
-        let names = match data.variables.names() {
-            Some(names) => {
-                let short = |name: &String| name.chars().take(40).collect::<String>();
-                let shown: Vec<_> = names.iter().take(SHOWN).map(short).collect();
-                format!("names {}{}", shown.join(", "), if n > SHOWN { ", ..." } else { "" })
-            }
-            None => "no names".into(),
-        };
-        let (file, rank) = (read::file_name(&self.matrix), data.covariance.rank());
-        format!("{file}: {what}{kept}{scaled}, rank {rank}, {names}")
-    }
 }
 
 impl Input {
     /// The t that goes with s where none is given.
     pub fn default_t(&self, s: usize) -> usize {
-        if self.content == Content::Design { self.covariance.rank().max(1) } else { s }
+        if self.matrix.input() == Content::Design { self.covariance.rank().max(1) } else { s }
     }
 
     /// The problem of that size, with its names, constraints and forced variables. The first one
@@ -167,7 +129,7 @@ impl Input {
             )));
         }
         let mut problem = Problem::new(self.covariance.clone(), s, t.unwrap_or(default));
-        if let Some(names) = self.variables.names() {
+        if let Some(names) = self.matrix.names() {
             problem = problem.and_then(|problem| problem.with_names(names.to_vec()));
         }
         let problem = problem
@@ -182,13 +144,13 @@ impl Input {
 
     /// The variables that an option's lists mean.
     pub fn resolve(&self, option: &str, lists: &[String]) -> Result<Vec<usize>, Failure> {
-        let resolve = |list: &String| self.variables.resolve_list(list);
+        let resolve = |list: &String| self.matrix.variables(list);
         let lists = lists.iter().map(resolve).collect::<Result<Vec<_>, _>>();
         Ok(lists.map_err(|cause| self.refusal(format!("in {option}, {cause}")))?.concat())
     }
 
     /// Wrong input, with the matrix's file named.
     pub fn refusal(&self, cause: impl std::fmt::Display) -> Failure {
-        Failure::input(read::ReadError::new(&self.path, cause))
+        Failure::input(self.matrix.about(cause))
     }
 }

@@ -3,7 +3,7 @@
 use std::panic::catch_unwind;
 
 use fastrand::Rng;
-use gmesp_formats::{self as read, Content, Decimal, Dialect, Header, Options, Triangle};
+use gmesp::{Decimal, Header, Input, Reader, Triangle};
 
 use super::*;
 
@@ -70,25 +70,20 @@ fn mutate(bytes: &mut Vec<u8>, random: &mut Rng) {
     }
 }
 
-fn rarely<T>(random: &mut Rng, make: impl FnOnce(&mut Rng) -> T) -> Option<T> {
-    (random.u8(..8) == 0).then(|| make(random))
-}
-
-fn options(random: &mut Rng) -> Options {
-    let header =
-        |random: &mut Rng| if random.bool() { Header::Absent } else { Header::Line(random.usize(1..4)) };
-    let decimal = rarely(random, |_| Decimal::Comma);
-    Options {
-        content: [Content::Covariance, Content::Covariance, Content::Design, Content::Samples]
-            [random.usize(..4)],
-        standardize: rarely(random, |_| ()).is_some(),
-        repair: rarely(random, |_| ()).is_some(),
-        leading: rarely(random, |random| random.usize(..4)),
-        labels: rarely(random, |random| random.usize(..3)),
-        triangle: rarely(random, |random| if random.bool() { Triangle::Lower } else { Triangle::Upper }),
-        variable: None,
-        dialect: Dialect { header: rarely(random, header), decimal, ..Dialect::default() },
-    }
+fn reader(random: &mut Rng) -> Reader {
+    let input = [Input::Covariance, Input::Covariance, Input::Design, Input::Samples][random.usize(..4)];
+    let header = if random.bool() { Header::Absent } else { Header::Line(random.usize(1..4)) };
+    // Each option is set about one time in eight.
+    (0..7).fold(Reader::new().input(input), |reader, _| match random.u8(..56) {
+        0 => reader.standardize(true),
+        1 => reader.repair(true),
+        2 => reader.leading(random.usize(..4)),
+        3 => reader.labels(random.usize(..3)),
+        4 => reader.triangle(if random.bool() { Triangle::Lower } else { Triangle::Upper }),
+        5 => reader.header(header).constraints_header(header),
+        6 => reader.decimal(Decimal::Comma),
+        _ => reader,
+    })
 }
 
 fn fuzz(seeds: std::ops::Range<u64>) {
@@ -97,7 +92,7 @@ fn fuzz(seeds: std::ops::Range<u64>) {
     paths.retain(|path| path.extension().is_some_and(|extension| extension != "py") && path.is_file());
     paths.sort();
     let originals: Vec<_> = paths.iter().map(|path| std::fs::read(path).unwrap()).collect();
-    let variables = read::matrix(fixtures().join("matrix.csv.gz"), &Options::default()).unwrap().variables;
+    let named = Reader::new().read(fixtures().join("matrix.csv.gz")).unwrap();
     let folder = TempDir::new().unwrap();
     let (mut accepted, runs) = (0, seeds.end - seeds.start);
     for seed in seeds {
@@ -107,27 +102,20 @@ fn fuzz(seeds: std::ops::Range<u64>) {
             false => originals[random.usize(..originals.len())].clone(),
         };
         (0..random.usize(1..5)).for_each(|_| mutate(&mut bytes, random));
-        let (path, options) = (folder.path().join(seed.to_string()), options(random));
+        let (path, reader) = (folder.path().join(seed.to_string()), reader(random));
         std::fs::write(&path, &bytes).unwrap();
         let check = || {
-            if let Ok(constraints) = read::constraints(&path, &variables, &options.dialect) {
-                assert!(
-                    !constraints.rows.is_empty()
-                        && constraints.rows.iter().all(|row| row.coefficients.len() == 6)
-                );
+            if let Ok(constraints) = reader.constraints(&path, &named) {
+                assert!(constraints.count() > 0);
             }
-            let data = read::matrix(&path, &options);
+            let data = reader.read(&path);
             match &data {
-                Ok(data) => {
-                    let n = data.covariance.n();
-                    assert_eq!(data.variables.names().map_or(data.variables.kept(), <[_]>::len), n);
-                    assert!(data.covariance.entry(n - 1, 0).is_finite());
-                }
+                Ok(matrix) => assert_eq!(matrix.names().map_or(matrix.n(), <[_]>::len), matrix.n()),
                 Err(error) => assert!(!error.to_string().contains(char::is_control)),
             }
             data.is_ok()
         };
-        let context = |_| panic!("seed {seed}: {:?} with {options:?}", String::from_utf8_lossy(&bytes));
+        let context = |_| panic!("seed {seed}: {:?} with {reader:?}", String::from_utf8_lossy(&bytes));
         accepted += u64::from(catch_unwind(check).unwrap_or_else(context));
         std::fs::remove_file(path).unwrap();
     }

@@ -1,0 +1,91 @@
+//! A file's numbers, laid out but not yet checked as a covariance matrix.
+
+use std::path::Path;
+
+use nalgebra::DMatrix;
+
+use super::arrays::Array;
+use super::error::{Fallible, Fault, refuse};
+use super::source::{self, Document};
+use super::wording::quote;
+use super::{Advice, Header, Input, Log, Options, arrays, limits, observations, square};
+
+/// A square matrix, samples or a design. It is not empty, and its numbers are finite, but for NaN
+/// where a value is missing from a sample.
+#[derive(Debug)]
+pub struct Table {
+    /// The numbers, with rows and columns as in the file.
+    pub numbers: DMatrix<f64>,
+    /// The variables' labels: those of a design's rows, and otherwise those of the columns.
+    pub labels: Option<Vec<String>>,
+    /// The titles of a design's columns.
+    pub terms: Option<Vec<String>>,
+    /// Where the file was square only under some reading: what to say if that reading fails too.
+    pub guess: Option<String>,
+}
+
+impl Table {
+    /// Reads a file, or standard input for `-`.
+    pub fn read(path: &Path, options: &Options, log: &mut Log) -> Fallible<Self> {
+        let bytes = source::unpacked(source::bytes(path, log)?)?;
+        match source::parse(&bytes, &options.dialect, Advice::Sheet, log)? {
+            Document::Arrays(arrays) => Self::from_arrays(&arrays, options, log),
+            Document::Table(_) if options.variable.is_some() => {
+                refuse!("{} is for .mat and .npz files only", log.spelling.of(Advice::Variable))
+            }
+            Document::Table(grid) if options.input == Input::Covariance => {
+                square::from_grid(&grid, options, log)
+            }
+            Document::Table(grid) => observations::from_grid(&grid, options, log),
+        }
+    }
+
+    /// Takes numbers from memory, by the rules for an array in a file. No column is left out, as the
+    /// caller goes on to use their numbers.
+    pub fn from_numbers(numbers: DMatrix<f64>, options: &Options, log: &mut Log) -> Fallible<Self> {
+        check_shape(numbers.shape(), options.input, log)?;
+        match options.input {
+            Input::Covariance => square::from_array(numbers, options, log),
+            input => observations::from_array(numbers, input),
+        }
+    }
+
+    pub(super) fn unnamed(numbers: DMatrix<f64>) -> Self {
+        Self { numbers, labels: None, terms: None, guess: None }
+    }
+
+    fn from_arrays(arrays: &[Array], options: &Options, log: &mut Log) -> Fallible<Self> {
+        if matches!(options.dialect.header, Some(Header::Line(_)))
+            || options.labels.is_some_and(|labels| labels > 0)
+        {
+            let [header, labels] =
+                [Advice::Header(None), Advice::Labels(None)].map(|option| log.spelling.of(option));
+            refuse!("{header} and {labels} are for text files and workbooks only");
+        }
+        let array = arrays::choose(arrays, options, log.spelling)?;
+        if arrays.len() > 1 && options.variable.is_none() {
+            log.note(format!("read variable {}", quote(&array.name)));
+        }
+        if let Some(shape) = array.shape() {
+            check_shape(shape, options.input, log)?;
+        }
+        let numbers = array.load()?;
+        let n = if options.input == Input::Design { numbers.nrows() } else { numbers.ncols() };
+        let labels = arrays::names(arrays, n, log);
+        let table = Self { labels, ..Self::from_numbers(numbers, options, log)? };
+        if options.input == Input::Samples {
+            observations::without_empty_columns(table, log)
+        } else {
+            Ok(table)
+        }
+    }
+}
+
+fn check_shape(shape: (usize, usize), input: Input, log: &Log) -> Fallible<()> {
+    match shape {
+        (0, _) | (_, 0) => refuse!("the matrix is empty"),
+        _ if input != Input::Covariance => Ok(()),
+        (rows, columns) if rows != columns => Err(Fault(square::not_square(rows, columns, log.spelling))),
+        (order, _) => limits::check_order(order),
+    }
+}

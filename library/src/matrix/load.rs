@@ -1,0 +1,164 @@
+//! The steps from a source to a matrix.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use gmesp_common::{Covariance, ProblemError};
+use gmesp_formats::{Advice, Fallible, Fault, Input, Log, Options, Spelling, Table, Variables, refuse};
+use nalgebra::DMatrix;
+
+use super::precision::Precision;
+use super::rounding::Rounding;
+use super::stop::Known;
+use super::{Contents, Matrix, about, design, samples, square};
+use crate::Error;
+
+pub(super) enum Source {
+    File(PathBuf),
+    Memory(DMatrix<f64>),
+}
+
+/// What is to be done with the numbers, once they are read.
+#[derive(Clone, Debug)]
+pub(super) struct Recipe {
+    pub standardize: bool,
+    pub leading: Option<usize>,
+    pub repair: bool,
+    pub names: Option<Vec<String>>,
+    /// [`samples::FORMED_ORDER`], unless a test lowers it.
+    pub formed_order: usize,
+}
+
+impl Default for Recipe {
+    fn default() -> Self {
+        Self {
+            standardize: false,
+            leading: None,
+            repair: false,
+            names: None,
+            formed_order: samples::FORMED_ORDER,
+        }
+    }
+}
+
+/// What each step is told, and where it reports.
+pub(super) struct Loading<'a> {
+    pub recipe: &'a Recipe,
+    pub variables: &'a Variables,
+    pub log: &'a mut Log,
+    pub known: &'a Known,
+}
+
+impl Loading<'_> {
+    /// Says that no variance of the finished matrix will be above these.
+    pub fn promise(&self, variances: impl FnOnce() -> Vec<f64>) {
+        self.known.variances.get_or_init(variances);
+    }
+
+    /// The refusal to standardize something that does not vary.
+    pub fn cannot_scale(&self, cause: String) -> Fault {
+        Fault(format!("{cause}, so {} cannot scale it", self.log.spelling.of(Advice::Standardize)))
+    }
+}
+
+/// A checked matrix, and what its results must be warned of.
+pub(super) struct Checked {
+    pub covariance: Covariance,
+    pub precision: Precision,
+    pub deficiency: Option<String>,
+}
+
+pub(super) fn fault(error: ProblemError) -> Fault {
+    Fault(error.to_string())
+}
+
+impl Recipe {
+    pub fn load(&self, source: Source, options: &Options, log: Log, known: &Known) -> Result<Matrix, Error> {
+        let path = if let Source::File(path) = &source { Some(path.clone()) } else { None };
+        match self.contents(source, options, log, known) {
+            Ok(contents) => Ok(Matrix(Arc::new(Contents { path, ..contents }))),
+            Err(fault) => Err(Error::input(about(path.as_deref(), fault))),
+        }
+    }
+
+    fn contents(&self, source: Source, options: &Options, mut log: Log, known: &Known) -> Fallible<Contents> {
+        let input = options.input;
+        if input != Input::Covariance && (options.triangle.is_some() || self.repair) {
+            let [triangle, repair] =
+                [Advice::Triangle(None), Advice::Repair].map(|option| log.spelling.of(option));
+            refuse!("{triangle} and {repair} are for a covariance matrix, not for samples or a design");
+        }
+
+        let Table { numbers, labels, terms, guess } = match source {
+            Source::File(path) => Table::read(&path, options, &mut log)?,
+            Source::Memory(numbers) => Table::from_numbers(numbers, options, &mut log)?,
+        };
+        let shape = numbers.shape();
+        let total = if input == Input::Design { shape.0 } else { shape.1 };
+        if let Some(found) = self.names.as_ref().map(Vec::len).filter(|&found| found != total) {
+            return Err(fault(ProblemError::NameCount { found, n: total }));
+        }
+        let variables = Variables::new(total, self.names.clone().or(labels), self.leading, log.spelling)?;
+        known.n.get_or_init(|| variables.kept());
+        if input == Input::Design {
+            known.columns.get_or_init(|| shape.1);
+        }
+        let loading = &mut Loading { recipe: self, variables: &variables, log: &mut log, known };
+        if self.standardize {
+            loading.promise(|| vec![1.0; variables.kept()]);
+        }
+        loading.log.proceed()?;
+        let Checked { covariance, precision, deficiency } = match input {
+            Input::Design => design::check(numbers, terms.as_deref(), loading)?,
+            Input::Samples => samples::check(numbers, loading)?,
+            _ => square::check(numbers, loading).map_err(|fault| match guess {
+                Some(guess) => Fault(format!("{guess}, {fault}")),
+                None => fault,
+            })?,
+        };
+        let (covariance, standardized) = (covariance.into(), self.standardize);
+        Ok(Contents {
+            covariance,
+            variables,
+            input,
+            path: None,
+            shape,
+            standardized,
+            log,
+            precision,
+            deficiency,
+        })
+    }
+}
+
+/// A covariance matrix that is sound as it stands.
+pub(super) fn unrepaired(numbers: DMatrix<f64>) -> Fallible<Matrix> {
+    let (shape, rounding) = (numbers.shape(), numbers.is_square().then(|| Rounding::of_square(&numbers)));
+    let covariance = Covariance::from_matrix(numbers).map_err(fault)?;
+    let variances = covariance.variances();
+    Ok(Matrix(Arc::new(Contents {
+        precision: rounding
+            .map_or(Precision::Exact, |rounding| Precision::of_matrix(&rounding, variances, None)),
+        variables: Variables::new(covariance.n(), None, None, Spelling::default())?,
+        covariance: covariance.into(),
+        input: Input::Covariance,
+        path: None,
+        shape,
+        standardized: false,
+        log: Log::default(),
+        deficiency: None,
+    })))
+}
+
+/// All that a stop could tell of a finished matrix.
+pub(super) fn known(matrix: &Matrix) -> Known {
+    let known = Known {
+        n: matrix.n().into(),
+        variances: matrix.checked().variances().to_vec().into(),
+        ..Known::default()
+    };
+    if matrix.input() == Input::Design {
+        known.columns.get_or_init(|| matrix.0.shape.1);
+    }
+    known
+}

@@ -1,0 +1,243 @@
+//! The options of reading.
+
+use std::path::Path;
+use std::time::Instant;
+
+use gmesp_formats::{Dialect, Log, Options, Spelling};
+use nalgebra::DMatrix;
+
+use super::load::{self, Recipe, Source};
+use super::stop::Limits;
+use super::{Advice, Constraints, Decimal, Header, Input, Matrix, Separator, Triangle, from_rows};
+use crate::{Cancel, Error};
+
+/// Makes a [`Matrix`] from a file or from numbers in memory, and reads [`Constraints`] on it.
+///
+/// Formats, headers, labels and separators are found from the file. What cannot be told for sure
+/// is refused, with a message that names the option to set.
+///
+/// ```
+/// # use gmesp_library::{Input, Reader};
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("river.csv");
+/// std::fs::write(&path, "date;oxygen;nitrate\n2024-05-01;9,1;11\n2024-05-08;8,4;16\n2024-05-15;9,9;12\n")?;
+/// let matrix = Reader::new().input(Input::Samples).standardize(true).read(&path)?;
+/// assert_eq!(matrix.names().unwrap(), ["oxygen", "nitrate"]);
+/// assert!(matrix.notes()[0].starts_with("left out column 1"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Reader {
+    pub(super) recipe: Recipe,
+    options: Options,
+    constraints: Dialect,
+    spelling: Spelling,
+    limits: Limits,
+}
+
+impl Reader {
+    /// A reader of covariance matrices, with nothing else settled.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// What the numbers are.
+    pub fn input(mut self, input: Input) -> Self {
+        self.options.input = input;
+        self
+    }
+
+    /// Uses the correlation matrix. For a design, that scales each point to length 1.
+    pub fn standardize(mut self, standardize: bool) -> Self {
+        self.recipe.standardize = standardize;
+        self
+    }
+
+    /// Keeps only the first variables, and those columns of the constraints.
+    pub fn leading(mut self, count: usize) -> Self {
+        self.recipe.leading = Some(count);
+        self
+    }
+
+    /// Repairs asymmetry and negative eigenvalues up to 1e-3 of the greatest eigenvalue, even where
+    /// rounding does not explain them. What it does explain is always repaired.
+    pub fn repair(mut self, repair: bool) -> Self {
+        self.recipe.repair = repair;
+        self
+    }
+
+    /// Names all the variables, in place of any names in a file.
+    pub fn names(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.recipe.names = Some(names.into_iter().map(Into::into).collect());
+        self
+    }
+
+    /// The array to take from a `.mat` or `.npz` file.
+    pub fn variable(mut self, name: impl Into<String>) -> Self {
+        self.options.variable = Some(name.into());
+        self
+    }
+
+    /// The sheet to take from a workbook: its name, or its number from 1.
+    pub fn sheet(mut self, name: impl Into<String>) -> Self {
+        self.options.dialect.sheet = Some(name.into());
+        self
+    }
+
+    /// Where the matrix's header is.
+    pub fn header(mut self, header: Header) -> Self {
+        self.options.dialect.header = Some(header);
+        self
+    }
+
+    /// How many columns at the left are labels.
+    pub fn labels(mut self, count: usize) -> Self {
+        self.options.labels = Some(count);
+        self
+    }
+
+    /// Only this half of a covariance matrix is given.
+    pub fn triangle(mut self, triangle: Triangle) -> Self {
+        self.options.triangle = Some(triangle);
+        self
+    }
+
+    /// What stands between the cells of the matrix's file.
+    pub fn separator(mut self, separator: Separator) -> Self {
+        self.options.dialect.separator = Some(separator);
+        self
+    }
+
+    /// The decimal mark, in the matrix and in the constraints.
+    pub fn decimal(mut self, decimal: Decimal) -> Self {
+        (self.options.dialect.decimal, self.constraints.decimal) = (Some(decimal), Some(decimal));
+        self
+    }
+
+    /// The sheet to take constraints from.
+    pub fn constraints_sheet(mut self, name: impl Into<String>) -> Self {
+        self.constraints.sheet = Some(name.into());
+        self
+    }
+
+    /// Where the constraints' header is.
+    pub fn constraints_header(mut self, header: Header) -> Self {
+        self.constraints.header = Some(header);
+        self
+    }
+
+    /// How messages write the options that they advise, for a front end with its own syntax.
+    ///
+    /// ```
+    /// # use gmesp_library::Reader;
+    /// let rows = [[1.0, 2.0, 3.0], [4.0, 5.0, 6.0]];
+    /// assert!(Reader::new().rows(&rows).unwrap_err().to_string().contains("give input=samples"));
+    ///
+    /// let reader = Reader::new().spelling(|advice| format!("[{advice}]"));
+    /// assert!(reader.rows(&rows).unwrap_err().to_string().contains("give [input=samples]"));
+    /// ```
+    pub fn spelling(self, spell: fn(Advice) -> String) -> Self {
+        Self { spelling: Spelling(spell), ..self }
+    }
+
+    /// How many threads check and repair; 0, the default, is one for each core.
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.limits.threads = threads;
+        self
+    }
+
+    /// Gives up when this switch is on: see [`Stopped`](crate::Stopped).
+    pub fn cancel_on(mut self, cancel: &Cancel) -> Self {
+        self.limits.cancel = Some(cancel.clone());
+        self
+    }
+
+    /// Gives up at this time: see [`Stopped`](crate::Stopped).
+    pub fn deadline(mut self, deadline: Instant) -> Self {
+        self.limits.deadline = Some(deadline);
+        self
+    }
+
+    /// Reads a file, or standard input for `-`.
+    ///
+    /// # Errors
+    ///
+    /// Where the file cannot be read, leaves its reading in doubt, or holds no sound matrix; and
+    /// where the reading is stopped.
+    pub fn read(&self, path: impl AsRef<Path>) -> Result<Matrix, Error> {
+        self.load(Source::File(path.as_ref().into()))
+    }
+
+    /// Takes numbers row by row, with the same checks and repairs as for a file.
+    ///
+    /// ```
+    /// # use gmesp_library::Reader;
+    /// // A matrix of rank 1, which three decimals have made indefinite.
+    /// let matrix = Reader::new().rows(&[[0.111, 0.236], [0.236, 0.5]])?;
+    /// assert_eq!(matrix.rank(), 1);
+    /// assert!(matrix.warnings()[0].starts_with("repaired a slightly indefinite matrix"));
+    /// # Ok::<(), gmesp_library::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`read`](Self::read), and unless the rows are of one length.
+    pub fn rows(&self, rows: &[impl AsRef<[f64]>]) -> Result<Matrix, Error> {
+        self.load(Source::Memory(from_rows(rows)?))
+    }
+
+    /// As [`rows`](Self::rows), but takes over a buffer that holds one column after another.
+    ///
+    /// ```
+    /// # use gmesp_library::{Input, Reader};
+    /// let line = Reader::new().input(Input::Design).column_major(vec![1.0, 1.0, 1.0, -1.0, 0.0, 1.0], 3)?;
+    /// assert_eq!((line.n(), line.rank()), (3, 2));
+    /// # Ok::<(), gmesp_library::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`read`](Self::read), and unless the numbers fill whole columns of that many rows.
+    pub fn column_major(&self, numbers: Vec<f64>, rows: usize) -> Result<Matrix, Error> {
+        let count = numbers.len();
+        if !count.is_multiple_of(rows) {
+            return Err(Error::input(format!("{count} numbers do not fill columns of {rows} rows")));
+        }
+        self.load(Source::Memory(DMatrix::from_vec(rows, count / rows.max(1), numbers)))
+    }
+
+    /// Reads constraints on a matrix's variables from a file, or from standard input for `-`.
+    ///
+    /// ```
+    /// # use gmesp_library::Reader;
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("budget.csv");
+    /// std::fs::write(&path, "rule,hill,lake,sense,limit\ncost,5,2,<=,6\n")?;
+    /// let matrix = Reader::new().names(["lake", "hill"]).rows(&[[2.0, 1.0], [1.0, 3.0]])?;
+    /// assert_eq!(Reader::new().constraints(&path, &matrix)?.count(), 1);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Where the file cannot be read, or a row of it is no constraint on these variables; and
+    /// where the reading is stopped.
+    pub fn constraints(&self, path: impl AsRef<Path>, matrix: &Matrix) -> Result<Constraints, Error> {
+        let (path, matrix, dialect) = (path.as_ref().to_owned(), matrix.clone(), self.constraints.clone());
+        let (known, mut log) = (load::known(&matrix), self.log());
+        let abandoned = log.abandoned.clone();
+        self.limits.run(known, &abandoned, move |_| Constraints::read(&path, &matrix, &dialect, &mut log))
+    }
+
+    fn load(&self, source: Source) -> Result<Matrix, Error> {
+        let (recipe, options, log) = (self.recipe.clone(), self.options.clone(), self.log());
+        let abandoned = log.abandoned.clone();
+        self.limits
+            .run(Default::default(), &abandoned, move |known| recipe.load(source, &options, log, known))
+    }
+
+    fn log(&self) -> Log {
+        Log { spelling: self.spelling, ..Log::default() }
+    }
+}

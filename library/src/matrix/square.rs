@@ -1,0 +1,97 @@
+//! Accepts a covariance matrix as it is, has what rounding explains repaired, or refuses it.
+
+use gmesp_common::{Covariance, ProblemError};
+use gmesp_formats::wording::counted;
+use gmesp_formats::{Fallible, Log};
+use nalgebra::DMatrix;
+
+use super::extremes::Extremes;
+use super::load::{Checked, Loading, fault};
+use super::precision::Precision;
+use super::rounding::Rounding;
+use super::{repair, symmetry};
+
+/// Above this, products of entries overflow.
+const GREATEST_ENTRY: f64 = 1e140;
+
+/// The kept block of a square table of finite numbers. Symmetry is asked of the whole table, as
+/// it is what shows that the file was read rightly.
+pub(super) fn check(mut matrix: DMatrix<f64>, loading: &mut Loading) -> Fallible<Checked> {
+    let (n, standardize) = (loading.variables.kept(), loading.recipe.standardize);
+    if let Some(at) = matrix.as_slice().iter().position(|value| value.abs() > GREATEST_ENTRY) {
+        let (row, column) = (at % matrix.nrows() + 1, at / matrix.nrows() + 1);
+        return Err(fault(ProblemError::OutOfRange { row, column, value: matrix[at] }));
+    }
+    let rounding = Rounding::of_square(&matrix);
+    symmetry::symmetrize(&mut matrix, &rounding, loading)?;
+    if n < matrix.nrows() {
+        matrix = matrix.view((0, 0), (n, n)).into();
+    }
+    clear_noise(&mut matrix, rounding.noise, loading.log);
+    loading.promise(|| repair::greatest_variances(&matrix, &rounding));
+    if let Some(i) = (0..n).find(|&i| standardize && matrix[(i, i)] <= 0.0) {
+        repair::check_least(&Extremes::quick(&matrix))?;
+        return Err(
+            loading.cannot_scale(format!("variable {} has no variance", loading.variables.describe(i)))
+        );
+    }
+    loading.log.proceed()?;
+
+    // Definiteness is judged on a unit diagonal, so one check serves C and its correlations alike.
+    let given = matrix.diagonal();
+    let (covariance, repaired) =
+        match Covariance::from_matrix(if standardize { correlations(&matrix) } else { matrix.clone() }) {
+            Ok(covariance) => (covariance, None),
+            // A correlation overflows only where C is far from semidefinite.
+            Err(ProblemError::NotSemidefinite { .. } | ProblemError::NotFinite { .. }) => {
+                mend(matrix, &rounding, loading)?
+            }
+            Err(ProblemError::OutOfRange { .. }) if standardize => mend(matrix, &rounding, loading)?,
+            Err(error) => return Err(fault(error)),
+        };
+    let mut precision = Precision::of_matrix(&rounding, given.as_slice(), repaired.as_deref());
+    if standardize {
+        precision.standardize(given.iter().map(|variance| variance.sqrt()).collect());
+    }
+    Ok(Checked { covariance, precision, deficiency: None })
+}
+
+/// The repaired matrix, and its variances before any standardizing.
+fn mend(
+    matrix: DMatrix<f64>,
+    rounding: &Rounding,
+    loading: &mut Loading,
+) -> Fallible<(Covariance, Option<Vec<f64>>)> {
+    let mut repaired = repair::make_semidefinite(matrix, rounding, loading)?;
+    let variances = repaired.diagonal().as_slice().to_vec();
+    if loading.recipe.standardize {
+        repaired = correlations(&repaired);
+    }
+    loading.log.proceed()?;
+    Ok((Covariance::from_matrix(repaired).map_err(fault)?, Some(variances)))
+}
+
+fn correlations(matrix: &DMatrix<f64>) -> DMatrix<f64> {
+    let mut correlations = repair::scaled(matrix, &symmetry::spreads(matrix));
+    correlations.fill_diagonal(1.0);
+    correlations
+}
+
+/// Makes a variable constant where it has no variance and only noise in its row.
+fn clear_noise(matrix: &mut DMatrix<f64>, noise: f64, log: &mut Log) {
+    let is_noise = |&i: &usize| {
+        let largest = matrix.column(i).amax();
+        largest > 0.0 && largest <= noise
+    };
+    let noisy: Vec<usize> = (0..matrix.nrows()).filter(|&i| matrix[(i, i)] <= 0.0).filter(is_noise).collect();
+    for &i in &noisy {
+        matrix.fill_row(i, 0.0);
+        matrix.fill_column(i, 0.0);
+    }
+    if !noisy.is_empty() {
+        let variables = counted(noisy.len(), "variable");
+        log.note(format!(
+            "set rounding noise below {noise:.0e} to zero in the rows of {variables} with no variance"
+        ));
+    }
+}

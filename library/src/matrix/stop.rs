@@ -1,0 +1,148 @@
+//! Leaving a reading at any stage.
+//!
+//! Neither a blocked pipe nor a factorization can be interrupted. So a reading that may be stopped
+//! runs on a thread of its own, which its caller abandons and which quits at its next check.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
+
+use crate::{Cancel, Error, Status};
+
+/// How often the caller looks at its switch and the clock.
+const POLL: Duration = Duration::from_millis(20);
+
+/// A reading gets this long whatever its limits, so that with a time limit of zero a small file
+/// is still checked, and has its proper bound.
+const GRACE: Duration = Duration::from_millis(300);
+
+/// Covers the rounding in a repair, and the indefiniteness that is accepted without one.
+const BOUND_MARGIN: f64 = 1e-6;
+
+/// What was known when a [`Reader`](crate::Reader) reached its deadline or was cancelled.
+///
+/// ```
+/// # use std::time::{Duration, Instant};
+/// # use gmesp_library::Reader;
+/// let reader = Reader::new().deadline(Instant::now() + Duration::from_secs(60));
+/// match reader.rows(&[[2.0, 1.0], [1.0, 3.0]]) {
+///     Ok(matrix) => assert_eq!(matrix.n(), 2),
+///     Err(error) => match error.stopped() {
+///         Some(stopped) => println!("no pair is worth more than {:?}", stopped.bound(2, None)),
+///         None => return Err(error),
+///     },
+/// }
+/// # Ok::<(), gmesp_library::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Stopped {
+    status: Status,
+    known: Arc<Known>,
+}
+
+/// What a reading has found so far.
+#[derive(Debug, Default)]
+pub(super) struct Known {
+    pub n: OnceLock<usize>,
+    /// For a design, its number of columns, which no t exceeds.
+    pub columns: OnceLock<usize>,
+    /// No variance of the finished matrix is above its entry here, whatever repair it needs.
+    pub variances: OnceLock<Vec<f64>>,
+}
+
+impl Stopped {
+    /// [`Status::TimeLimit`] or [`Status::Interrupted`].
+    pub fn status(&self) -> Status {
+        self.status
+    }
+
+    /// The number of variables, where the numbers had been read.
+    pub fn n(&self) -> Option<usize> {
+        self.known.n.get().copied()
+    }
+
+    /// A finite bound on the objective of any s variables, should the matrix prove sound. With no
+    /// `t`, it holds for the default. `None` before the numbers were read, and unless 1 ≤ t ≤ s ≤ n.
+    pub fn bound(&self, s: usize, t: Option<usize>) -> Option<f64> {
+        let mut variances = self.known.variances.get()?.clone();
+        if s == 0 || s > variances.len() || t.is_some_and(|t| t == 0 || t > s) {
+            return None;
+        }
+        variances.select_nth_unstable_by(s - 1, |a, b| b.total_cmp(a));
+        let greatest = &variances[..s];
+        let logarithm = |variance: f64| variance.max(f64::MIN_POSITIVE).ln() + BOUND_MARGIN;
+        let trace: f64 = greatest.iter().sum();
+        // Hadamard's inequality where t = s, and otherwise that of the means.
+        let bound = |t: usize| match t == s {
+            true => greatest.iter().copied().map(logarithm).sum(),
+            false => t as f64 * logarithm(trace / t as f64),
+        };
+        let bound = match (t, self.known.columns.get()) {
+            // A design's default t is its rank, which may be anything yet.
+            (None, Some(&columns)) => (1..=s.min(columns)).map(bound).fold(f64::MIN, f64::max),
+            _ => bound(t.unwrap_or(s)),
+        };
+        bound.is_finite().then_some(bound)
+    }
+}
+
+/// What a reading may take.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Limits {
+    /// 0 for rayon's own pool.
+    pub threads: usize,
+    pub cancel: Option<Cancel>,
+    pub deadline: Option<Instant>,
+}
+
+impl Limits {
+    /// Does the work, or sets `abandoned` and gives what it has put in `known` by then.
+    pub fn run<T: Send + 'static>(
+        &self,
+        known: Known,
+        abandoned: &AtomicBool,
+        work: impl FnOnce(&Known) -> Result<T, Error> + Send + 'static,
+    ) -> Result<T, Error> {
+        let (known, threads, started) = (Arc::new(known), self.threads, Instant::now());
+        if self.cancel.is_none() && self.deadline.is_none() {
+            return with_threads(threads, || work(&known));
+        }
+        let ((sender, receiver), shared) = (mpsc::channel(), known.clone());
+        let reading = std::thread::Builder::new()
+            .name("reading".into())
+            .spawn(move || drop(sender.send(with_threads(threads, || work(&shared)))))
+            .map_err(no_thread)?;
+        loop {
+            match receiver.recv_timeout(POLL) {
+                Ok(result) => return result,
+                Err(RecvTimeoutError::Disconnected) => {
+                    std::panic::resume_unwind(reading.join().expect_err("only a panic sends no result"))
+                }
+                Err(RecvTimeoutError::Timeout) => {}
+            }
+            if let Some(status) = self.reason_to_stop().filter(|_| started.elapsed() >= GRACE) {
+                abandoned.store(true, Ordering::Relaxed);
+                return Err(Error::stop(Stopped { status, known }));
+            }
+        }
+    }
+
+    fn reason_to_stop(&self) -> Option<Status> {
+        if self.cancel.as_ref().is_some_and(Cancel::is_cancelled) {
+            return Some(Status::Interrupted);
+        }
+        self.deadline.filter(|&deadline| Instant::now() >= deadline).map(|_| Status::TimeLimit)
+    }
+}
+
+fn with_threads<T: Send>(threads: usize, work: impl FnOnce() -> Result<T, Error> + Send) -> Result<T, Error> {
+    match threads {
+        0 => work(),
+        _ => rayon::ThreadPoolBuilder::new().num_threads(threads).build().map_err(no_thread)?.install(work),
+    }
+}
+
+fn no_thread(cause: impl std::fmt::Display) -> Error {
+    Error::new(format!("cannot start a thread: {cause}"), false)
+}
