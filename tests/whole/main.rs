@@ -5,6 +5,7 @@ mod cluster;
 mod docs;
 mod formats;
 mod library;
+mod promises;
 mod reference;
 mod saving;
 mod small;

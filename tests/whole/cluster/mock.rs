@@ -74,15 +74,17 @@ struct Script(Vec<Down>);
 impl Coordinator for Script {
     type WorkStream = Pin<Box<dyn Stream<Item = Result<wire::CoordinatorMessage, Status>> + Send>>;
 
-    /// Says all but jobs at once, those when the worker is ready, and then nothing more.
+    /// Sends a job when the worker is ready, the search's end once that job is done, and all else at once.
     async fn work(
         &self,
         call: Request<Streaming<wire::WorkerMessage>>,
     ) -> Result<Response<Self::WorkStream>, Status> {
-        let (mut jobs, opening): (Vec<_>, _) =
+        let (mut jobs, mut opening): (Vec<_>, Vec<_>) =
             self.0.iter().cloned().partition(|it| matches!(it, Down::Job(_)));
+        let mut ending = opening.pop_if(|last| !jobs.is_empty() && matches!(last, Down::Finished(_)));
         let answers = call.into_inner().filter_map(move |message| match message.ok()?.kind? {
             Up::Ready(_) => jobs.pop(),
+            Up::Report(_) | Up::Failure(_) => ending.take(),
             _ => None,
         });
         Ok(Response::new(Box::pin(tokio_stream::iter(opening).chain(answers).map(|it| Ok(it.into())))))
