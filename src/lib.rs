@@ -21,7 +21,33 @@
 //! # Ok::<(), gmesp::Error>(())
 //! ```
 //!
-//! [`Solver::solve_watched`] reports progress, and a [`Cancel`] ends a search from anywhere. The
-//! library prints nothing; it logs through the `tracing` crate.
+//! Each of these has an example:
+//!
+//! | To | See |
+//! | --- | --- |
+//! | Read a file, or name, standardize or repair numbers | [`Reader`], [`Reader::rows`] |
+//! | Give samples, or a design | [`Matrix::samples`], [`Matrix::design`] |
+//! | Add constraints | [`Problem::builder`], [`Reader::constraints`] |
+//! | Judge one subset | [`Problem::evaluate`] |
+//! | Set limits, for loading too | [`Solver`], [`Solver::limit`] |
+//! | Watch a search, and end it | [`Solver::solve_watched`] |
+//! | Save a search, and resume it | [`Solver::checkpoint`] |
+//! | See what a search did, and what is in doubt | [`Statistics`], [`Outcome::warnings`] |
+//! | Bound the optimum without searching | [`Solver::root_bound`], [`Solver::root_bound_with_dual`] |
+//! | Vary s and t | [`sweep`] |
+//! | Tell errors apart | [`Error`] |
+#![cfg_attr(
+    feature = "cluster",
+    doc = "| Search in several processes, or on many machines | [`Solver::workers`], [`cluster`] |",
+    doc = "| Time more workers | [`scaling`] |"
+)]
+//!
+//! The library prints nothing; it logs through the `tracing` crate. With `default-features = false`
+//! it leaves out the program, and the features `cluster` (gRPC) and `workbooks` (.xlsx and .ods).
 
 pub use gmesp_library::*;
+
+/// The manual's example runs as a test.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct Manual;

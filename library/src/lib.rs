@@ -1,15 +1,39 @@
 //! The library of gmesp. Use it through the crate `gmesp`, which re-exports it.
 //!
-//! Each public type wraps an internal one, which is then free to change.
+//! Each public type wraps or copies an internal one, which is then free to change.
 
+mod answer;
+mod cancel;
+mod clock;
+#[cfg(feature = "cluster")]
+pub mod cluster;
+mod constraint;
 mod error;
+mod evaluation;
+mod loading;
 mod matrix;
 mod outcome;
 mod problem;
+mod root;
+#[cfg(feature = "cluster")]
+pub mod scaling;
+mod search;
+mod settings;
 mod solver;
+mod statistics;
+pub mod sweep;
+mod term;
 
-pub use error::Error;
+pub use answer::OPTIMAL_GAP;
+pub use cancel::Cancel;
+pub use constraint::{Constraint, Sense};
+pub use error::{Error, ErrorKind};
+pub use evaluation::{Evaluation, Rule, Violation};
 pub use matrix::{Advice, Constraints, Decimal, Header, Input, Matrix, Reader, Separator, Stopped, Triangle};
 pub use outcome::{Outcome, Status};
 pub use problem::{Problem, ProblemBuilder};
-pub use solver::{Bound, Branching, Cancel, Solver};
+pub use root::{Dual, RootBound};
+pub use settings::{Bound, Branching};
+pub use solver::Solver;
+pub use statistics::Statistics;
+pub use term::Term;

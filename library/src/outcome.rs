@@ -4,6 +4,10 @@ use std::time::Duration;
 
 use gmesp_common as common;
 
+use crate::Statistics;
+use crate::answer::Answer;
+use crate::statistics::Course;
+
 /// Whether a search has ended, and why.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -24,56 +28,158 @@ pub enum Status {
     Interrupted,
 }
 
+impl Status {
+    /// The name that the program's JSON has, such as `time_limit`.
+    pub fn name(self) -> &'static str {
+        let internal = match self {
+            Self::Running => common::Status::Running,
+            Self::Optimal => common::Status::Optimal,
+            Self::Infeasible => common::Status::Infeasible,
+            Self::GapLimit => common::Status::GapLimit,
+            Self::TimeLimit => common::Status::TimeLimit,
+            Self::NodeLimit => common::Status::NodeLimit,
+            Self::Interrupted => common::Status::Interrupted,
+        };
+        internal.name()
+    }
+
+    fn new(internal: common::Status) -> Self {
+        match internal {
+            common::Status::Running => Self::Running,
+            common::Status::Optimal => Self::Optimal,
+            common::Status::Infeasible => Self::Infeasible,
+            common::Status::GapLimit => Self::GapLimit,
+            common::Status::TimeLimit => Self::TimeLimit,
+            common::Status::NodeLimit => Self::NodeLimit,
+            common::Status::Interrupted => Self::Interrupted,
+        }
+    }
+}
+
 /// A search at one moment: its progress while it runs, and then its result.
 #[derive(Clone, Debug)]
-pub struct Outcome(pub(crate) common::Outcome);
+pub struct Outcome {
+    status: Status,
+    pub(crate) answer: Answer,
+    nodes: u64,
+    open_nodes: u64,
+    explored: f64,
+    elapsed: Duration,
+    statistics: Statistics,
+    has_unsaved_work: bool,
+}
 
 impl Outcome {
+    /// `answer` has the moment's subset and bound, and the problem's warnings.
+    pub(crate) fn new(moment: &common::Outcome, mut answer: Answer, course: &mut Course) -> Self {
+        for warning in &moment.warnings {
+            if !answer.warnings.contains(warning) {
+                answer.warnings.push(warning.clone());
+            }
+        }
+        Self {
+            status: Status::new(moment.status),
+            nodes: moment.statistics.nodes,
+            open_nodes: moment.open_nodes,
+            explored: moment.explored,
+            elapsed: moment.elapsed,
+            statistics: course.record(answer.objective(), &moment.statistics),
+            has_unsaved_work: moment.has_unsaved_work(),
+            answer,
+        }
+    }
+
+    /// A search that was stopped with its root still open.
+    pub(crate) fn unbegun(status: Status, answer: Answer, elapsed: Duration) -> Self {
+        let statistics = Statistics::default();
+        Self {
+            status,
+            answer,
+            nodes: 0,
+            open_nodes: 1,
+            explored: 0.0,
+            elapsed,
+            statistics,
+            has_unsaved_work: false,
+        }
+    }
+
     /// Whether the search has ended, and why.
     pub fn status(&self) -> Status {
-        match self.0.status {
-            common::Status::Running => Status::Running,
-            common::Status::Optimal => Status::Optimal,
-            common::Status::Infeasible => Status::Infeasible,
-            common::Status::GapLimit => Status::GapLimit,
-            common::Status::TimeLimit => Status::TimeLimit,
-            common::Status::NodeLimit => Status::NodeLimit,
-            common::Status::Interrupted => Status::Interrupted,
-        }
+        self.status
     }
 
     /// The best subset known, ascending and counted from 0.
     pub fn subset(&self) -> Option<&[usize]> {
-        self.0.incumbent.as_ref().map(|incumbent| &incumbent.subset[..])
+        self.answer.subset()
+    }
+
+    /// The names of that subset's variables, where the matrix has names.
+    pub fn names(&self) -> Option<&[String]> {
+        self.answer.names.as_deref()
     }
 
     /// The sum of the logarithms of that subset's t greatest eigenvalues.
     pub fn objective(&self) -> Option<f64> {
-        self.0.incumbent.as_ref().map(|incumbent| incumbent.value)
+        self.answer.objective()
     }
 
-    /// Never below the optimum, whatever the status; `None` where the problem is infeasible.
+    /// Never below the optimum, whatever the status; `None` where the problem is infeasible, or
+    /// the run was stopped before the matrix had been read.
     pub fn bound(&self) -> Option<f64> {
-        self.0.bound
+        self.answer.bound
     }
 
     /// Bound less objective, where there are both.
     pub fn gap(&self) -> Option<f64> {
-        self.0.gap()
+        self.answer.gap()
+    }
+
+    /// Each doubt about the input or the answer, as a sentence. Those about the subset itself
+    /// come only when the search has ended.
+    ///
+    /// ```
+    /// # use gmesp_library as gmesp;
+    /// use gmesp::{Matrix, Problem, Solver};
+    ///
+    /// let nearly_one = 1.0 - 1e-12;
+    /// let matrix = Matrix::covariance(&[[1.0, nearly_one], [nearly_one, 1.0]])?;
+    /// let outcome = Solver::new().solve(&Problem::builder(&matrix, 2).build()?)?;
+    /// assert!(outcome.warnings().iter().any(|warning| warning.contains("ill-conditioned")));
+    /// # Ok::<(), gmesp::Error>(())
+    /// ```
+    pub fn warnings(&self) -> &[String] {
+        &self.answer.warnings
     }
 
     /// Relaxations solved, earlier runs of a resumed search included.
     pub fn nodes(&self) -> u64 {
-        self.0.statistics.nodes
+        self.nodes
+    }
+
+    /// Nodes that are left to search.
+    pub fn open_nodes(&self) -> u64 {
+        self.open_nodes
     }
 
     /// The share of the search tree that is closed, from 0 to 1.
     pub fn explored(&self) -> f64 {
-        self.0.explored
+        self.explored
     }
 
     /// This run's wall time.
     pub fn elapsed(&self) -> Duration {
-        self.0.elapsed
+        self.elapsed
+    }
+
+    /// What the search did.
+    pub fn statistics(&self) -> &Statistics {
+        &self.statistics
+    }
+
+    /// Whether the search stopped short of a proof and its last checkpoint could not be written,
+    /// so that it cannot be resumed from here. A warning says why.
+    pub fn has_unsaved_work(&self) -> bool {
+        self.has_unsaved_work
     }
 }

@@ -1,80 +1,39 @@
-//! Running a search.
+//! The settings of a search, and running it.
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use gmesp_common::{self as common, BoundKind, JobRunner, Settings};
-use gmesp_worker::SearchContext;
+use gmesp_common::Settings;
 
-use crate::{Error, Outcome, Problem};
-
-/// The bound computed at each node.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Bound {
-    /// The fastest way to a proof that the solver knows.
-    #[default]
-    Auto,
-    /// DDGFact, the generalized factorization bound.
-    Ddgfact,
-    /// The factorization bound, shifted.
-    Shifted,
-    /// The spectral bound, Lagrangian where there are constraints.
-    Spectral,
-    /// Double-scaled linx. An error unless t = s.
-    Linx,
-}
-
-/// How the variable to branch on is picked.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Branching {
-    /// The one whose branches have lowered bounds most.
-    #[default]
-    Pseudocost,
-    /// The one whose weight in the relaxation is nearest to one half.
-    MostFractional,
-}
-
-/// A switch that ends searches, from any thread. Clones share it, and it stays on.
-#[derive(Clone, Debug, Default)]
-pub struct Cancel(common::Cancel);
-
-impl Cancel {
-    /// A switch that is off.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// Makes the searches end soon, each with its best subset and a valid bound.
-    pub fn cancel(&self) {
-        self.0.cancel();
-    }
-
-    /// Whether the switch is on.
-    pub fn is_cancelled(&self) -> bool {
-        self.0.is_cancelled()
-    }
-}
+use crate::search::Search;
+use crate::{Bound, Branching, Cancel, Error, Outcome, Problem};
 
 /// The settings of a search. By default it runs on every core until it has a proof.
 ///
 /// ```
-/// # use std::time::Duration;
-/// # use gmesp_library::{Bound, Matrix, Problem, Solver};
-/// # let problem = Problem::builder(&Matrix::covariance(&[[2.0, 1.0], [1.0, 3.0]])?, 1).build()?;
+/// # use gmesp_library as gmesp;
+/// use std::time::Duration;
+///
+/// use gmesp::{Bound, Matrix, Problem, Solver};
+///
+/// let problem = Problem::builder(&Matrix::covariance(&[[2.0, 1.0], [1.0, 3.0]])?, 1).build()?;
 /// let solver = Solver::new().threads(2).bound(Bound::Shifted).gap(0.01).time_limit(Duration::from_secs(60));
 /// let outcome = solver.solve(&problem)?;
 /// assert!(outcome.gap().unwrap() <= 0.01);
-/// # Ok::<(), gmesp_library::Error>(())
+/// # Ok::<(), gmesp::Error>(())
 /// ```
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Solver {
-    settings: Settings,
+    /// All but the bound, which is checked against each problem.
+    pub(crate) settings: Settings,
+    pub(crate) bound: Bound,
     threads: usize,
-    cancel: Cancel,
+    pub(crate) started: Option<Instant>,
+    pub(crate) cancel: Cancel,
+    #[cfg(feature = "cluster")]
+    pub(crate) processes: Option<crate::cluster::Processes>,
 }
 
 impl Solver {
@@ -83,29 +42,26 @@ impl Solver {
         Self::default()
     }
 
-    /// How many threads search; 0, the default, is one for each core.
+    /// How many threads search, in each process; 0, the default, makes one for each core in all.
     pub fn threads(self, threads: usize) -> Self {
         Self { threads, ..self }
     }
 
     /// The bound at each node.
-    pub fn bound(mut self, bound: Bound) -> Self {
-        self.settings.bound = match bound {
-            Bound::Auto => BoundKind::Auto,
-            Bound::Ddgfact => BoundKind::Ddgfact,
-            Bound::Shifted => BoundKind::Shifted,
-            Bound::Spectral => BoundKind::Spectral,
-            Bound::Linx => BoundKind::Linx,
-        };
-        self
+    pub fn bound(self, bound: Bound) -> Self {
+        Self { bound, ..self }
     }
 
     /// The branching rule.
     pub fn branching(mut self, branching: Branching) -> Self {
-        self.settings.branching = match branching {
-            Branching::Pseudocost => common::Branching::Pseudocost,
-            Branching::MostFractional => common::Branching::MostFractional,
-        };
+        self.settings.branching = branching.rule();
+        self
+    }
+
+    /// Whether to solve every relaxation to convergence, with no Schur complement. That is slow,
+    /// but some of the [`Statistics`](crate::Statistics) need it.
+    pub fn exact_relaxations(mut self, exact: bool) -> Self {
+        self.settings.exact_relaxations = exact;
         self
     }
 
@@ -122,16 +78,49 @@ impl Solver {
         self
     }
 
+    /// Counts the time limit and [`Outcome::elapsed`] from this earlier moment, so that they
+    /// include the time spent on loading the matrix.
+    pub fn started_at(self, started: Instant) -> Self {
+        Self { started: Some(started), ..self }
+    }
+
     /// Stops after this many relaxations.
     pub fn node_limit(mut self, limit: u64) -> Self {
         self.settings.node_limit = Some(limit);
         self
     }
 
+    /// Goes depth-first once the open nodes take about this many bytes. The default is 1 GiB.
+    pub fn memory_limit(mut self, bytes: usize) -> Self {
+        self.settings.memory_limit = bytes;
+        self
+    }
+
     /// Saves the search to this file every minute and on any early stop, and resumes from it
     /// where it exists. The program reads and writes the same files.
+    ///
+    /// ```
+    /// # use gmesp_library as gmesp;
+    /// use gmesp::{Matrix, Problem, Solver, Status};
+    ///
+    /// let matrix = Matrix::covariance(&[[4.0, 3.0, 0.0], [3.0, 3.0, 0.0], [0.0, 0.0, 2.0]])?;
+    /// let problem = Problem::builder(&matrix, 2).build()?;
+    /// let folder = tempfile::tempdir()?;
+    /// let solver = Solver::new().checkpoint(folder.path().join("search"));
+    ///
+    /// let stopped = solver.clone().node_limit(0).solve(&problem)?;
+    /// assert!(stopped.status() == Status::NodeLimit && !stopped.has_unsaved_work());
+    /// assert_eq!(solver.solve(&problem)?.status(), Status::Optimal);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn checkpoint(mut self, path: impl Into<PathBuf>) -> Self {
         self.settings.checkpoint = Some(path.into());
+        self
+    }
+
+    /// The time between checkpoints, in place of a minute.
+    pub fn checkpoint_every(mut self, interval: Duration) -> Self {
+        self.settings.checkpoint_every = interval.min(FOR_EVER);
         self
     }
 
@@ -154,8 +143,10 @@ impl Solver {
     /// about ten times a second.
     ///
     /// ```
-    /// # use gmesp_library::{Cancel, Matrix, Problem, Solver};
-    /// # let problem = Problem::builder(&Matrix::covariance(&[[2.0, 1.0], [1.0, 3.0]])?, 1).build()?;
+    /// # use gmesp_library as gmesp;
+    /// use gmesp::{Cancel, Matrix, Problem, Solver};
+    ///
+    /// let problem = Problem::builder(&Matrix::covariance(&[[2.0, 1.0], [1.0, 3.0]])?, 1).build()?;
     /// // Any subset with an objective above 1 will do.
     /// let cancel = Cancel::new();
     /// let outcome = Solver::new().cancel_on(&cancel).solve_watched(&problem, |progress| {
@@ -164,7 +155,7 @@ impl Solver {
     ///     }
     /// })?;
     /// assert!(outcome.objective() > Some(1.0));
-    /// # Ok::<(), gmesp_library::Error>(())
+    /// # Ok::<(), gmesp::Error>(())
     /// ```
     ///
     /// # Errors
@@ -175,30 +166,57 @@ impl Solver {
         problem: &Problem,
         mut watcher: impl FnMut(&Outcome),
     ) -> Result<Outcome, Error> {
-        let (started, Problem(problem), settings) = (Instant::now(), problem, &self.settings);
-        if !(0.0..=f64::MAX).contains(&settings.gap) {
-            return Err(Error::input(format!(
-                "the gap must be finite and not negative, but is {}",
-                settings.gap
-            )));
+        let search = Search::new(self, problem)?;
+        #[cfg(feature = "cluster")]
+        if let Some(processes) = &self.processes {
+            let threads = self.threads_each(processes.count);
+            return processes.run(search, threads, &mut watcher).map(|(outcome, _)| outcome);
         }
-        if settings.bound == BoundKind::Linx && problem.t() < problem.s() {
-            return Err(Error::input("the linx bound holds only where t = s"));
-        }
-        let threads = NonZeroUsize::new(self.threads).or_else(|| std::thread::available_parallelism().ok());
-        let threads = threads.map_or(1, NonZeroUsize::get);
-        let engine = SearchContext::new(problem.clone(), settings.strategy(), threads);
-        let runners = (0..threads).map(|_| Box::new(engine.searcher()) as Box<dyn JobRunner>).collect();
-        let observer = &mut |progress: &common::Outcome| watcher(&Outcome(progress.clone()));
-        gmesp_coordinator::run_with_threads(
-            problem.clone(),
-            settings,
-            started,
-            runners,
-            &self.cancel.0,
-            observer,
-        )
-        .map(Outcome)
-        .map_err(|error| Error::new(&error, error.is_input()))
+        search.run_on_threads(self.threads_each(1), &mut watcher)
     }
+
+    /// The settings, where they suit the problem.
+    pub(crate) fn settings(&self, problem: &Problem) -> Result<Settings, Error> {
+        let gap = self.settings.gap;
+        if !(0.0..=f64::MAX).contains(&gap) {
+            return Err(Error::setting(format!("the gap must be finite and not negative, but is {gap}")));
+        }
+        Ok(Settings { bound: self.bound.kind(problem)?, ..self.settings.clone() })
+    }
+
+    /// The settings for a series of runs, each with a time limit of its own.
+    pub(crate) fn for_each_run(&self) -> Result<Self, Error> {
+        if self.settings.checkpoint.is_some() {
+            return Err(Error::setting("a checkpoint holds one search, so it cannot serve a series of them"));
+        }
+        Ok(Self { started: None, ..self.clone() })
+    }
+
+    /// When a run that begins now is taken to have begun.
+    pub(crate) fn start(&self) -> Instant {
+        let now = Instant::now();
+        self.started.map_or(now, |started| started.min(now))
+    }
+
+    /// The threads that were asked for, in all the processes; 0 for every core.
+    pub(crate) fn threads_in_all(&self) -> usize {
+        #[cfg(feature = "cluster")]
+        if let Some(processes) = &self.processes {
+            return self.threads.saturating_mul(processes.count).min(cores());
+        }
+        self.threads.min(cores())
+    }
+
+    /// The threads in each of so many processes.
+    pub(crate) fn threads_each(&self, processes: usize) -> usize {
+        if self.threads > 0 { self.threads } else { (cores() / processes).max(1) }
+    }
+}
+
+/// A longer time is as good as this, and could overflow a clock.
+pub(crate) const FOR_EVER: Duration = Duration::from_secs(u32::MAX as u64);
+
+/// How many threads this process can run at once.
+pub(crate) fn cores() -> usize {
+    std::thread::available_parallelism().map_or(1, NonZeroUsize::get)
 }

@@ -10,6 +10,9 @@ use crate::problem::VARIABLE_LIMIT;
 use crate::wire::coordinator_client::CoordinatorClient;
 use crate::{Malformed, Token, excerpt, message_limit};
 
+/// The reason in a [`CallError::Refused`] for want of the right token.
+pub const WRONG_TOKEN: &str = "refused: the token is missing or wrong";
+
 /// A connection to a coordinator.
 pub type Client = CoordinatorClient<Channel>;
 
@@ -97,9 +100,7 @@ impl From<Status> for CallError {
         let message = excerpt(status.message());
         match (status.code(), status.source()) {
             (_, Some(source)) => transport_error(source),
-            (Code::Unauthenticated, _) => {
-                Self::Refused("refused: the token is missing or wrong (see --token-file)".into())
-            }
+            (Code::Unauthenticated, _) => Self::Refused(WRONG_TOKEN.into()),
             (Code::Unimplemented, _) => {
                 Self::Refused("that is not a gmesp coordinator of this version".into())
             }

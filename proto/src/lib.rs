@@ -16,7 +16,7 @@ pub mod wire {
 
 use std::time::Duration;
 
-pub use dial::{CallError, Client, Dial, root_cause};
+pub use dial::{CallError, Client, Dial, WRONG_TOKEN, root_cause};
 pub use problem::{Download, problem_numbers};
 pub use token::Token;
 pub use tonic;

@@ -2,17 +2,16 @@
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use std::sync::Arc;
 use std::time::Duration;
 
-use gmesp_common::{Incumbent, Link, Problem, Sense, tolerance};
-use gmesp_worker::{Dual, RootBound};
-use serde_json::json;
+use gmesp::{Bound, Dual, OPTIMAL_GAP, Problem, RootBound, Solver};
+use serde_json::{Value, json};
 
-use super::problem::{ProblemArgs, SizeArgs};
-use super::root::{self, Deadline};
+use super::problem::{Loaded, ProblemArgs, SizeArgs};
+use super::result::{self, Found, Shape};
 use super::search::{self, BoundName};
-use super::{Context, Failure, output, result, text};
+use super::warnings::Warnings;
+use super::{Context, Failure, given, output, summary, text};
 
 /// Bound the optimum without searching, beside the best subset that the heuristics find
 #[derive(clap::Args)]
@@ -40,64 +39,78 @@ pub struct Args {
 
 pub fn run(args: Args, context: &Context) -> Result<ExitCode, Failure> {
     output::check_files(&args.dual, args.problem.files())?;
-    let problem = Arc::new(args.problem.load()?.problem(args.size.s, args.size.t)?);
-    let name = args.bound.unwrap_or(if args.dual.is_some() { BoundName::Ddgfact } else { BoundName::Auto });
-    let kind = name.kind(&problem)?;
-    let engine = root::engine(&problem, args.threads.unwrap_or_else(search::cores));
+    let method =
+        args.bound.map_or(if args.dual.is_some() { Bound::Ddgfact } else { Bound::Auto }, Bound::from);
+    let mut solver = Solver::new().bound(method).started_at(context.started).cancel_on(&context.cancel);
+    solver = given(solver, args.time_limit, Solver::time_limit);
+    solver = given(solver, args.threads, Solver::threads);
 
-    let deadline = Deadline::new(context.started, args.time_limit, &context.cancel);
-    let duals = usize::from(args.dual.is_some());
-    let incumbent = engine.best_subset(&deadline.share(2 + duals));
-    let time_for_bound = deadline.share(1 + duals);
-    let root = engine.root_bound(kind, incumbent.as_ref(), &time_for_bound);
-    let stopped_early = time_for_bound.should_stop();
-    let saved = args.dual.as_ref().map_or(Ok(()), |path| save_dual(path, engine.dual(&deadline), &problem));
-
-    let objective = incumbent.as_ref().map(|incumbent| incumbent.value);
-    let gap = result::excess(root.bound, objective);
-    result::warn_of_rounding(&problem, incumbent.as_ref(), gap.unwrap_or(0.0).max(tolerance::OPTIMAL_GAP));
-    let (chosen, (fixed_in, fixed_out)) =
-        (result::subset(incumbent.as_ref()), fixings(&root, incumbent.as_ref()));
-    if context.json {
-        output::print_json(&json!({
-            "bound": root.bound,
-            "objective": objective,
-            "gap": gap,
-            "subset": result::numbers(chosen),
-            "names": result::names(chosen, problem.names()),
-            "n": problem.n(),
-            "s": problem.s(),
-            "t": problem.t(),
-            "method": name.name(),
-            "stopped_early": stopped_early,
-            "fixed_in": result::numbers(&fixed_in),
-            "fixed_out": result::numbers(&fixed_out),
-            "seconds": context.started.elapsed().as_secs_f64(),
-        }))?;
-    } else if root.bound.is_none() {
-        output::print(&result::infeasible(&problem))?;
-    } else {
-        let mut lines = result::lines(incumbent.as_ref(), root.bound, problem.as_ref().into());
-        lines.push(("Fixed in", text::variables(&fixed_in, problem.names())));
-        lines.push(("Fixed out", text::variables(&fixed_out, problem.names())));
-        output::print(&format!("{}\n{}", verdict(gap, stopped_early), text::labelled(&lines)))?;
+    let (mut warnings, mut saved) = (Warnings::default(), Ok(()));
+    let (mut json, words, has_dual) = match args.problem.load_for(&solver, args.size)? {
+        Loaded::Stopped(outcome, shape) => {
+            warnings.show(outcome.warnings());
+            let mut json = to_json(&outcome.as_ref().into(), shape, method, None, context);
+            json["status"] = outcome.status().name().into();
+            (json, summary::of_unloaded(&outcome), Err(NO_TIME))
+        }
+        Loaded::Problem(problem) => {
+            warnings.show(&problem.warnings());
+            let root = match args.dual {
+                Some(_) => solver.root_bound_with_dual(&problem)?,
+                None => solver.root_bound(&problem)?,
+            };
+            warnings.show(root.warnings());
+            if let Some((path, dual)) = args.dual.as_ref().zip(root.dual()) {
+                saved = save_dual(path, dual, &problem);
+            }
+            let lack = if root.stopped_early() && root.bound().is_some() { NO_TIME } else { INFEASIBLE };
+            let json = to_json(&(&root).into(), (&problem).into(), method, Some(&root), context);
+            (json, in_words(&root, &problem), root.dual().map(drop).ok_or(lack))
+        }
+    };
+    if let (Some(path), Err(cause)) = (&args.dual, has_dual) {
+        warnings.show(&[format!("{} is not written: {cause}", path.display())]);
     }
+    json["warnings"] = warnings.all().into();
+    if context.json { output::print_json(&json) } else { output::print(&words) }?;
     saved.map(|()| context.exit_code())
 }
 
-/// The fixings that the incumbent shares. The engine's hold for every better subset, so these
-/// hold for an optimum whether the incumbent is one or not.
-fn fixings(root: &RootBound, incumbent: Option<&Incumbent>) -> (Vec<usize>, Vec<usize>) {
-    let shared = |fixed: &[usize], chosen: bool| {
-        let agrees = |i: &usize| incumbent.is_none_or(|incumbent| incumbent.subset.contains(i) == chosen);
-        fixed.iter().copied().filter(agrees).collect()
-    };
-    (shared(&root.fixed_in, true), shared(&root.fixed_out, false))
+const NO_TIME: &str = "the run was stopped before it had a dual solution";
+const INFEASIBLE: &str = "the relaxation is infeasible, so it has no dual optimum";
+
+/// There is no `root` where the loading was stopped.
+fn to_json(found: &Found, shape: Shape, method: Bound, root: Option<&RootBound>, context: &Context) -> Value {
+    json!({
+        "bound": found.bound,
+        "objective": found.objective,
+        "gap": found.gap,
+        "subset": result::numbers(found.subset),
+        "names": found.names,
+        "n": shape.n,
+        "s": shape.s,
+        "t": shape.t,
+        "method": method.name(),
+        "stopped_early": root.is_none_or(RootBound::stopped_early),
+        "fixed_in": result::numbers(root.map_or(&[], RootBound::fixed_in)),
+        "fixed_out": result::numbers(root.map_or(&[], RootBound::fixed_out)),
+        "seconds": context.started.elapsed().as_secs_f64(),
+    })
+}
+
+fn in_words(root: &RootBound, problem: &Problem) -> String {
+    if root.bound().is_none() {
+        return summary::infeasible(problem);
+    }
+    let mut lines = summary::lines(&root.into());
+    lines.push(("Fixed in", text::variables_among(root.fixed_in(), problem.names())));
+    lines.push(("Fixed out", text::variables_among(root.fixed_out(), problem.names())));
+    format!("{}\n{}", verdict(root.gap(), root.stopped_early()), text::labelled(&lines))
 }
 
 fn verdict(gap: Option<f64>, stopped_early: bool) -> String {
     let verdict = match gap {
-        Some(gap) if gap <= tolerance::OPTIMAL_GAP => "The bound proves that this subset is optimal.".into(),
+        Some(gap) if gap <= OPTIMAL_GAP => "The bound proves that this subset is optimal.".into(),
         Some(_) => format!(
             "No subset beats this one by more than {}; gmesp solve can close that gap.",
             text::gap(gap)
@@ -122,11 +135,11 @@ struct DualFile<'a> {
     s: usize,
     t: usize,
     value: f64,
-    factor: Vec<Vec<f64>>,
-    theta: Vec<Vec<f64>>,
-    upsilon: Vec<f64>,
-    nu: Vec<f64>,
-    pi: Vec<f64>,
+    factor: &'a [Vec<f64>],
+    theta: &'a [Vec<f64>],
+    upsilon: &'a [f64],
+    nu: &'a [f64],
+    pi: &'a [f64],
     tau: f64,
     lower: Vec<u8>,
     upper: Vec<u8>,
@@ -135,22 +148,9 @@ struct DualFile<'a> {
     b: Vec<f64>,
 }
 
-fn save_dual(path: &Path, dual: Option<Dual>, problem: &Problem) -> Result<(), Failure> {
-    let Some(Dual { value, factor, theta, upsilon, nu, pi, tau }) = dual else {
-        tracing::warn!(
-            "{} is not written: the relaxation is infeasible, so it has no dual optimum",
-            path.display()
-        );
-        return Ok(());
-    };
-    let [factor, theta] =
-        [factor, theta].map(|matrix| matrix.row_iter().map(|row| row.iter().copied().collect()).collect());
-    let (n, constraints) = (problem.n(), problem.constraints());
-    let sense = |sense| match sense {
-        Sense::AtMost => "<=",
-        Sense::AtLeast => ">=",
-        Sense::Equal => "=",
-    };
+fn save_dual(path: &Path, dual: &Dual, problem: &Problem) -> Result<(), Failure> {
+    let Dual { value, ref factor, ref theta, ref upsilon, ref nu, ref pi, tau, .. } = *dual;
+    let (n, constraints) = (problem.n(), problem.constraints().collect::<Vec<_>>());
     let file = DualFile {
         n,
         s: problem.s(),
@@ -165,7 +165,7 @@ fn save_dual(path: &Path, dual: Option<Dual>, problem: &Problem) -> Result<(), F
         lower: (0..n).map(|i| problem.forced_in().contains(&i).into()).collect(),
         upper: (0..n).map(|i| (!problem.forced_out().contains(&i)).into()).collect(),
         a: constraints.iter().map(|row| &row.coefficients[..]).collect(),
-        sense: constraints.iter().map(|row| sense(row.sense)).collect(),
+        sense: constraints.iter().map(|row| row.sense.symbol()).collect(),
         b: constraints.iter().map(|row| row.limit).collect(),
     };
     output::write_whole(path, &serde_json::to_vec(&file).map_err(Failure::other)?)

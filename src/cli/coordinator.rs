@@ -2,17 +2,15 @@
 
 use std::path::PathBuf;
 use std::process::ExitCode;
-use std::sync::Arc;
 use std::time::Duration;
 
-use gmesp_coordinator::Server;
 use tracing::info;
 
 use super::listen::ListenArgs;
-use super::problem::{ProblemArgs, SizeArgs};
+use super::problem::{Loaded, ProblemArgs, SizeArgs};
 use super::reporter::{ReportArgs, Reporter};
 use super::search::{SearchArgs, seconds};
-use super::{Context, Failure, output};
+use super::{Context, Failure, output, summary};
 
 /// Hold a search for workers that come and go
 #[derive(clap::Args)]
@@ -39,7 +37,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args, context: &Context) -> Result<ExitCode, Failure> {
-    let access = args.network.access()?;
+    let listener = args.network.listener()?;
     let written = args.files.output.iter().chain(&args.files.plot).chain(&args.address_file);
     output::check_files(
         written,
@@ -47,19 +45,22 @@ pub fn run(args: Args, context: &Context) -> Result<ExitCode, Failure> {
     )?;
     // A script that waits for the file must not find the address of an earlier run.
     args.address_file.iter().for_each(|path| output::clear(path));
-    let problem = Arc::new(args.problem.load()?.problem(args.size.s, args.size.t)?);
-    let settings = args.search.settings(&problem)?;
-    let mut reporter = Reporter::new(&args.files, context, &problem, &settings);
+    let solver = args.search.solver(context).started_at(context.started);
+    let problem = match args.problem.load_for(&solver, args.size)? {
+        Loaded::Problem(problem) => problem,
+        Loaded::Stopped(outcome, shape) => return args.files.finish_unloaded(&outcome, shape, context),
+    };
+    let mut reporter = Reporter::new(&args.files, context, &problem);
 
-    let mut server =
-        Server::start(Arc::clone(&problem), &[], &settings, context.started, access, &context.cancel)?;
+    let mut coordinator = solver.listen(&problem, &listener)?;
     if let Some(path) = &args.address_file {
-        output::write_whole(path, format!("{}\n", args.network.advertised(server.address())).as_bytes())?;
+        output::write_whole(path, format!("{}\n", coordinator.advertised()).as_bytes())?;
     }
-    info!("listening on {}, and waiting for workers", server.address());
-    let result = server.run(&context.cancel, &mut |outcome| reporter.observe(outcome));
-    let exit = result.map_err(Failure::from).and_then(|outcome| reporter.finish(&outcome));
-    server.linger(args.linger, &context.cancel);
-    server.close();
+    info!("listening on {}, and waiting for workers", coordinator.address());
+    let result = coordinator.run_watched(|progress| reporter.observe(progress));
+    let exit = result.map_err(Failure::from).and_then(|outcome| {
+        reporter.finish(&outcome, &summary::of_search(&outcome, &problem, args.search.checkpoint.as_deref()))
+    });
+    coordinator.linger(args.linger);
     exit
 }

@@ -2,10 +2,10 @@
 
 use std::process::ExitCode;
 
-use gmesp_common::{Constraint, Incumbent, Problem, Sense, tolerance};
 use serde_json::json;
 
-use super::problem::ProblemArgs;
+use super::problem::{self, ProblemArgs};
+use super::warnings::Warnings;
 use super::{Context, Failure, output, result, text};
 
 /// Give one subset's objective and eigenvalues, and say whether it meets the constraints
@@ -26,15 +26,17 @@ pub struct Args {
 }
 
 pub fn run(args: Args, context: &Context) -> Result<ExitCode, Failure> {
-    let input = args.problem.load()?;
-    let mut subset = input.resolve("--subset", &args.subset)?;
+    let input = args.problem.load(|reader| reader)?;
+    let mut subset = problem::resolve(&input.matrix, "--subset", &args.subset)?;
     subset.sort_unstable();
     if subset.is_empty() {
         return Err(Failure::input("--subset names no variable"));
     }
     if let Some(pair) = subset.windows(2).find(|pair| pair[0] == pair[1]) {
-        let variable = text::variables(&pair[..1], input.matrix.names());
-        return Err(input.refusal(format!("in --subset, variable {variable} is listed twice")));
+        let variable = text::variables_among(&pair[..1], input.matrix.names());
+        return Err(Failure::input(
+            input.matrix.about(format!("in --subset, variable {variable} is listed twice")),
+        ));
     }
     if let Some(s) = args.s.filter(|&s| s != subset.len()) {
         return Err(Failure::input(format!(
@@ -44,56 +46,34 @@ pub fn run(args: Args, context: &Context) -> Result<ExitCode, Failure> {
     }
     let problem = input.problem(subset.len(), args.t)?;
     let evaluation = problem.evaluate(&subset)?;
-    let mut violations = violations(&problem, &subset);
-    if evaluation.objective.is_none() {
-        violations.push(format!("its rank is below t = {}", problem.t()));
-    }
-    let incumbent = evaluation.objective.map(|value| Incumbent { subset: subset.clone(), value });
-    result::warn_of_rounding(&problem, incumbent.as_ref(), tolerance::OPTIMAL_GAP);
+    let violations: Vec<String> =
+        evaluation.violations().iter().map(|violation| text::printable(&violation.to_string())).collect();
+    Warnings::default().show(evaluation.warnings());
 
     if context.json {
         output::print_json(&json!({
-            "objective": evaluation.objective,
-            "eigenvalues": evaluation.eigenvalues,
-            "feasible": violations.is_empty(),
+            "objective": evaluation.objective(),
+            "eigenvalues": evaluation.eigenvalues(),
+            "feasible": evaluation.is_feasible(),
             "violations": violations,
             "subset": result::numbers(&subset),
-            "names": result::names(&subset, problem.names()),
+            "names": evaluation.names(),
             "n": problem.n(),
             "s": problem.s(),
             "t": problem.t(),
+            "warnings": evaluation.warnings(),
         }))?;
     } else {
-        let eigenvalues: Vec<_> = evaluation.eigenvalues.iter().map(|value| format!("{value:.5e}")).collect();
+        let eigenvalues: Vec<_> =
+            evaluation.eigenvalues().iter().map(|value| format!("{value:.5e}")).collect();
         let verdict =
             if violations.is_empty() { "yes".into() } else { format!("no: {}", violations.join("; ")) };
         output::print(&text::labelled(&[
-            ("Subset", text::variables(&subset, problem.names())),
-            ("Objective", format!("{} (t = {})", text::value(evaluation.objective), problem.t())),
+            ("Subset", text::variables(&subset, evaluation.names())),
+            ("Objective", format!("{} (t = {})", text::value(evaluation.objective()), problem.t())),
             ("Eigenvalues", eigenvalues.join(", ")),
             ("Feasible", verdict),
         ]))?;
     }
     Ok(ExitCode::SUCCESS)
-}
-
-/// Each constraint and forced choice that an ascending subset breaks.
-fn violations(problem: &Problem, subset: &[usize]) -> Vec<String> {
-    let describe = |(row, constraint): (usize, &Constraint)| {
-        let total: f64 = subset.iter().map(|&i| constraint.coefficients[i]).sum();
-        let sense = match constraint.sense {
-            Sense::AtMost => "at most",
-            Sense::AtLeast => "at least",
-            Sense::Equal => "exactly",
-        };
-        format!("constraint {} sums to {total}, and must be {sense} {}", row + 1, constraint.limit)
-    };
-    let broken = problem.constraints().iter().enumerate().filter(|(_, constraint)| !constraint.holds(subset));
-    let mut violations: Vec<String> = broken.map(describe).collect();
-    for (forced, wanted, way) in [(problem.forced_in(), true, "in"), (problem.forced_out(), false, "out")] {
-        for i in forced.iter().filter(|i| subset.binary_search(i).is_ok() != wanted) {
-            violations.push(format!("variable {} is forced {way}", text::variables(&[*i], problem.names())));
-        }
-    }
-    violations
 }

@@ -3,8 +3,7 @@
 use std::fmt::{self, Display};
 use std::process::ExitCode;
 
-use gmesp_common::ProblemError;
-use gmesp_coordinator::RunError;
+use gmesp::{ErrorKind, Stopped, Term};
 
 /// One sentence for the user, and whose fault it is.
 #[derive(Debug)]
@@ -13,6 +12,8 @@ pub enum Failure {
     Input(String),
     /// Anything else: exit status 1.
     Other(String),
+    /// A limit or a signal stopped the loading. Commands turn this into a result.
+    Stopped(Stopped),
 }
 
 impl Failure {
@@ -27,26 +28,45 @@ impl Failure {
     pub fn exit_code(&self) -> ExitCode {
         ExitCode::from(match self {
             Self::Input(_) => 2,
-            Self::Other(_) => 1,
+            Self::Other(_) | Self::Stopped(_) => 1,
         })
     }
 }
 
 impl Display for Failure {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (Self::Input(message) | Self::Other(message)) = self;
-        formatter.write_str(message)
+        formatter.write_str(match self {
+            Self::Input(message) | Self::Other(message) => message,
+            Self::Stopped(_) => STOPPED,
+        })
     }
 }
 
-impl From<ProblemError> for Failure {
-    fn from(error: ProblemError) -> Self {
-        Self::input(error)
+/// What is said where loading was stopped, and the command has no bound to give.
+pub const STOPPED: &str = "the run was stopped before its input had been read and checked";
+
+impl From<gmesp::Error> for Failure {
+    fn from(error: gmesp::Error) -> Self {
+        let hint = if error.kind() == ErrorKind::Token { " (see --token-file)" } else { "" };
+        let message = error.worded(flag) + hint;
+        match error.stopped() {
+            Some(stopped) => Self::Stopped(stopped.clone()),
+            None if error.is_input() => Self::Input(message),
+            None => Self::Other(message),
+        }
     }
 }
 
-impl From<RunError> for Failure {
-    fn from(error: RunError) -> Self {
-        if error.is_input() { Self::input(error) } else { Self::other(error) }
+/// A setting as the command line takes it.
+fn flag(term: Term) -> String {
+    match term {
+        Term::S => "-s".into(),
+        Term::T => "-t".into(),
+        Term::Bound(bound) => format!("--bound {}", bound.name()),
+        Term::Listen => "--listen".into(),
+        Term::Token => "--token-file FILE".into(),
+        Term::Insecure => "--insecure".into(),
+        Term::TlsAuthority => "--tls-ca".into(),
+        other => other.to_string(),
     }
 }

@@ -1,7 +1,9 @@
 //! The options that settle how a file is read, where the file leaves it open.
 
 use clap::ValueEnum;
-use gmesp_library::{Advice, Decimal, Header, Reader, Separator, Triangle};
+use gmesp::{Advice, Decimal, Header, Reader, Separator, Triangle};
+
+use super::given;
 
 #[derive(Clone, clap::Args)]
 #[command(next_help_heading = "Files (needed only where a message asks)")]
@@ -72,11 +74,6 @@ fn header(text: &str) -> Result<Header, String> {
 fn flag(advice: Advice) -> String {
     let value = advice.value().map(|value| format!(" {value}")).unwrap_or_default();
     format!("--{}{value}", advice.option().replace('_', "-"))
-}
-
-/// Sets an option of the reader, where it was given.
-pub fn given<T>(reader: Reader, value: Option<T>, set: fn(Reader, T) -> Reader) -> Reader {
-    value.into_iter().fold(reader, set)
 }
 
 impl FormatArgs {

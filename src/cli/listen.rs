@@ -1,15 +1,12 @@
 //! Where a coordinator listens, and whom it lets in.
 
-use std::net::{SocketAddr, ToSocketAddrs};
 use std::path::PathBuf;
 use std::time::Duration;
 
-use gmesp_coordinator::{Access, DEFAULT_LEASE};
-use tracing::warn;
+use gmesp::cluster::{Listener, Token};
 
-use super::Failure;
-use super::connection::{self, read_pem, read_token};
 use super::search::seconds;
+use super::{Failure, given};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Network")]
@@ -48,55 +45,15 @@ impl ListenArgs {
         [&self.token_file, &self.tls_cert, &self.tls_key].into_iter().flatten()
     }
 
-    pub fn access(&self) -> Result<Access, Failure> {
-        let addresses = self.listen.to_socket_addrs().map_err(|error| {
-            Failure::input(format!(
-                "--listen {:?} is not an address of the form host:port: {error}",
-                self.listen
-            ))
-        })?;
-        let address = (addresses.min_by_key(SocketAddr::is_ipv6))
-            .ok_or_else(|| Failure::input(format!("--listen {:?} has no address", self.listen)))?;
-        let token = self.token_file.as_deref().map(read_token).transpose()?;
-        if token.is_none() && !address.ip().to_canonical().is_loopback() {
-            if !self.insecure {
-                return Err(Failure::input(format!(
-                    "other machines can reach {address}: give --token-file FILE, or --insecure to let anyone in"
-                )));
-            }
-            warn!("anyone who can reach {address} can read the problem and falsify the result");
-        }
-        let identity = match (&self.tls_cert, &self.tls_key) {
-            (Some(chain), Some(key)) => {
-                Some((read_pem(chain, "CERTIFICATE")?, read_pem(key, "PRIVATE KEY")?))
-            }
-            _ => None,
+    pub fn listener(&self) -> Result<Listener, Failure> {
+        let mut listener = match self.token_file.as_ref().map(Token::read).transpose()? {
+            None if self.insecure => Listener::insecure(&self.listen)?,
+            token => Listener::new(&self.listen, token)?,
         };
-        connection::allow_many_connections();
-        Ok(Access { address, token, identity, lease: self.lease_timeout.unwrap_or(DEFAULT_LEASE) })
-    }
-
-    /// What a worker should dial.
-    pub fn advertised(&self, bound: SocketAddr) -> String {
-        let port = bound.port();
-        let host = match &self.advertise {
-            Some(host) => host.as_str(),
-            None if bound.ip().is_unspecified() => {
-                let named = format!("{}:{port}", connection::host_name());
-                if named.to_socket_addrs().is_ok() {
-                    return named;
-                }
-                warn!(
-                    "this machine's name has no address, so only workers on it can connect: see --advertise"
-                );
-                if bound.is_ipv4() { "127.0.0.1" } else { "::1" }
-            }
-            None => self.listen.rsplit_once(':').map_or("", |(host, _)| host),
-        };
-        if host.contains(':') && !host.starts_with('[') {
-            format!("[{host}]:{port}")
-        } else {
-            format!("{host}:{port}")
+        if let (Some(chain), Some(key)) = (&self.tls_cert, &self.tls_key) {
+            listener = listener.tls(chain, key)?;
         }
+        listener = given(listener, self.advertise.clone(), Listener::advertise);
+        Ok(given(listener, self.lease_timeout, Listener::lease_timeout))
     }
 }

@@ -11,7 +11,6 @@ mod failure;
 mod format;
 mod history;
 mod listen;
-mod local_workers;
 mod logging;
 mod manual;
 mod output;
@@ -20,13 +19,15 @@ mod problem;
 mod progress;
 mod reporter;
 mod result;
-mod root;
 mod search;
 mod solve;
 mod status;
+mod summary;
 mod sweep;
 mod table;
+mod tether;
 mod text;
+mod warnings;
 mod worker;
 
 use std::process::ExitCode;
@@ -68,8 +69,8 @@ enum Command {
 }
 
 impl Command {
-    /// Whether the command watches [`Context::cancel`]. A signal ends the others at once, but for
-    /// a worker, which awaits signals itself.
+    /// Whether the command watches [`Context::cancel`]. A signal ends the others at once. A worker
+    /// begins to watch it only when it is set up.
     fn winds_down(&self) -> bool {
         !matches!(
             self,
@@ -94,6 +95,11 @@ impl Command {
             Self::Manual(args) => manual::run(args, context),
         }
     }
+}
+
+/// Sets an option of one of the library's builders, where it was given.
+fn given<Builder, T>(builder: Builder, value: Option<T>, set: impl Fn(Builder, T) -> Builder) -> Builder {
+    value.into_iter().fold(builder, set)
 }
 
 /// Runs the command that the process's arguments name.

@@ -1,15 +1,14 @@
 //! The PROBLEM options, and the input that they describe.
 
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
 
-use gmesp_common::{Constraint, Covariance, Problem};
-use gmesp_library::{Input as Content, Matrix, Reader};
+use gmesp::{Matrix, Outcome, Problem, ProblemBuilder, Reader, Solver};
 
-use super::Failure;
-use super::format::{FormatArgs, given};
+use super::format::FormatArgs;
+use super::result::Shape;
+use super::{Failure, given};
 
-#[derive(Clone, clap::Args)]
+#[derive(Clone, Copy, clap::Args)]
 #[command(next_help_heading = "Problem")]
 pub struct SizeArgs {
     /// How many variables to choose
@@ -61,13 +60,17 @@ enum InputName {
 
 /// Everything of a problem but s and t.
 pub struct Input {
-    pub covariance: Arc<Covariance>,
     pub matrix: Matrix,
-    constraints: Vec<Constraint>,
+    constraints: Vec<gmesp::Constraints>,
     forced_in: Vec<usize>,
     forced_out: Vec<usize>,
-    /// What was read. It waits for the first sound problem, so that a refusal stands alone.
-    unlogged: Mutex<Vec<String>>,
+}
+
+/// What came of loading under a time limit.
+pub enum Loaded {
+    Problem(Problem),
+    /// The limit or a signal came first, and this is the result.
+    Stopped(Box<Outcome>, Shape),
 }
 
 impl ProblemArgs {
@@ -76,81 +79,70 @@ impl ProblemArgs {
         self.constraints.iter().chain([&self.matrix])
     }
 
-    /// Reads and checks the files.
-    pub fn load(&self) -> Result<Input, Failure> {
+    /// Reads and checks the files, within the limits that `limit` puts on the reader.
+    pub fn load(&self, limit: impl FnOnce(Reader) -> Reader) -> Result<Input, Failure> {
         if self.files().filter(|path| *path == Path::new("-")).count() > 1 {
             return Err(Failure::input("only one file can come from standard input"));
         }
         let content = match self.input {
-            InputName::Covariance => Content::Covariance,
-            InputName::Design => Content::Design,
-            InputName::Samples => Content::Samples,
+            InputName::Covariance => gmesp::Input::Covariance,
+            InputName::Design => gmesp::Input::Design,
+            InputName::Samples => gmesp::Input::Samples,
         };
-        let reader = self.format.reader().input(content).standardize(self.standardize);
+        let reader = limit(self.format.reader()).input(content).standardize(self.standardize);
         let reader = given(reader, self.leading, Reader::leading);
-        let matrix = reader.read(&self.matrix).map_err(Failure::input)?;
-        let mut lines = vec![matrix.description()];
-        lines.extend(matrix.notes().iter().chain(matrix.warnings()).map(|note| format!("note: {note}")));
-        let mut constraints = Vec::new();
-        for path in &self.constraints {
-            let read = reader.constraints(path, &matrix).map_err(Failure::input)?;
-            lines.push(read.description().into());
-            lines.extend(read.notes().iter().chain(read.warnings()).map(|note| format!("note: {note}")));
-            constraints.extend_from_slice(read.rows());
-        }
-        let mut input = Input {
-            covariance: matrix.checked().clone(),
+        let matrix = reader.read(&self.matrix)?;
+        let constraints = self.constraints.iter().map(|path| reader.constraints(path, &matrix));
+        Ok(Input {
+            constraints: constraints.collect::<Result<_, _>>()?,
+            forced_in: resolve(&matrix, "--force-in", &self.force_in)?,
+            forced_out: resolve(&matrix, "--force-out", &self.force_out)?,
             matrix,
-            constraints,
-            forced_in: Vec::new(),
-            forced_out: Vec::new(),
-            unlogged: Mutex::new(lines),
-        };
-        input.forced_in = input.resolve("--force-in", &self.force_in)?;
-        input.forced_out = input.resolve("--force-out", &self.force_out)?;
+        })
+    }
 
-        Ok(input)
+    /// The problem of that size, unless the solver's time limit or a signal comes first.
+    pub fn load_for(&self, solver: &Solver, SizeArgs { s, t }: SizeArgs) -> Result<Loaded, Failure> {
+        match self.load(|reader| solver.limit(reader)) {
+            Err(Failure::Stopped(stopped)) => {
+                let outcome = solver.stopped_outcome(&stopped, s, t)?;
+                // A design's default t is its rank, which is not known yet.
+                let t = t.or((!matches!(self.input, InputName::Design)).then_some(s));
+                Ok(Loaded::Stopped(outcome.into(), Shape { n: stopped.n(), s, t }))
+            }
+            input => input?.problem(s, t).map(Loaded::Problem),
+        }
     }
 }
 
 impl Input {
-    /// The t that goes with s where none is given.
-    pub fn default_t(&self, s: usize) -> usize {
-        if self.matrix.input() == Content::Design { self.covariance.rank().max(1) } else { s }
+    /// The problem of that size, yet to be checked.
+    pub fn builder(&self, s: usize) -> ProblemBuilder {
+        let builder =
+            self.constraints.iter().fold(Problem::builder(&self.matrix, s), ProblemBuilder::constraints);
+        builder.force_in(self.forced_in.clone()).force_out(self.forced_out.clone())
     }
 
-    /// The problem of that size, with its names, constraints and forced variables. The first one
-    /// logs what was read.
+    /// The problem of that size. If it is sound, this logs what was read.
     pub fn problem(&self, s: usize, t: Option<usize>) -> Result<Problem, Failure> {
-        let default = self.default_t(s);
-        if t.is_none() && (1..default).contains(&s) {
-            return Err(self.refusal(format!(
-                "s = {s} is below the design's rank, {default}, which is the default t: choose more points, or give -t"
-            )));
-        }
-        let mut problem = Problem::new(self.covariance.clone(), s, t.unwrap_or(default));
-        if let Some(names) = self.matrix.names() {
-            problem = problem.and_then(|problem| problem.with_names(names.to_vec()));
-        }
-        let problem = problem
-            .and_then(|problem| problem.with_constraints(self.constraints.clone()))
-            .and_then(|problem| problem.with_forced(&self.forced_in, &self.forced_out))
-            .map_err(|error| self.refusal(error))?;
-        for line in self.unlogged.lock().unwrap_or_else(PoisonError::into_inner).drain(..) {
-            tracing::info!("{line}");
-        }
+        let problem = given(self.builder(s), t, ProblemBuilder::t).build()?;
+        self.log();
         Ok(problem)
     }
 
-    /// The variables that an option's lists mean.
-    pub fn resolve(&self, option: &str, lists: &[String]) -> Result<Vec<usize>, Failure> {
-        let resolve = |list: &String| self.matrix.variables(list);
-        let lists = lists.iter().map(resolve).collect::<Result<Vec<_>, _>>();
-        Ok(lists.map_err(|cause| self.refusal(format!("in {option}, {cause}")))?.concat())
+    /// Logs what was read. That waits until the problem is found sound, so that a refusal stands alone.
+    pub fn log(&self) {
+        let log = |description: &str, notes: &[String]| {
+            tracing::info!("{description}");
+            notes.iter().for_each(|note| tracing::info!("note: {note}"));
+        };
+        log(&self.matrix.description(), self.matrix.notes());
+        self.constraints.iter().for_each(|file| log(file.description(), file.notes()));
     }
+}
 
-    /// Wrong input, with the matrix's file named.
-    pub fn refusal(&self, cause: impl std::fmt::Display) -> Failure {
-        Failure::input(self.matrix.about(cause))
-    }
+/// The variables that an option's lists mean.
+pub fn resolve(matrix: &Matrix, option: &str, lists: &[String]) -> Result<Vec<usize>, Failure> {
+    let lists = lists.iter().map(|list| matrix.variables(list)).collect::<Result<Vec<_>, _>>();
+    Ok(lists.map_err(|cause| Failure::input(matrix.about(format!("in {option}, {cause}"))))?.concat())
 }

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use gmesp_common::{Outcome, Status};
+use gmesp::{Outcome, Status};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use super::logging::{self, LogArgs, LogFormat};
@@ -35,19 +35,19 @@ impl Progress {
             return display.set_message(format!("{HEADER}\n{}", row(outcome, false)));
         }
         // Rows thin out as a run grows long, so that its log stays readable.
-        let pause = (outcome.elapsed / 10).clamp(Duration::from_secs(1), Duration::from_secs(60));
-        let due = self.last_row.is_none_or(|last| outcome.elapsed >= last + pause);
-        if !(due || improved || outcome.status != Status::Running) {
+        let pause = (outcome.elapsed() / 10).clamp(Duration::from_secs(1), Duration::from_secs(60));
+        let due = self.last_row.is_none_or(|last| outcome.elapsed() >= last + pause);
+        if !(due || improved || outcome.status() != Status::Running) {
             return;
         }
         if self.format == LogFormat::Json {
             tracing::info!(
-                seconds = outcome.elapsed.as_secs_f64(),
-                nodes = outcome.statistics.nodes,
-                open_nodes = outcome.open_nodes,
-                explored = outcome.explored,
-                bound = outcome.bound,
-                objective = outcome.incumbent.as_ref().map(|incumbent| incumbent.value),
+                seconds = outcome.elapsed().as_secs_f64(),
+                nodes = outcome.nodes(),
+                open_nodes = outcome.open_nodes(),
+                explored = outcome.explored(),
+                bound = outcome.bound(),
+                objective = outcome.objective(),
                 gap = outcome.gap(),
                 "progress"
             );
@@ -57,7 +57,7 @@ impl Progress {
             }
             tracing::info!("{}", row(outcome, improved));
         }
-        self.last_row = Some(outcome.elapsed);
+        self.last_row = Some(outcome.elapsed());
     }
 }
 
@@ -74,12 +74,12 @@ fn row(outcome: &Outcome, improved: bool) -> String {
     format!(
         "{}{:9.2} {:11} {:9} {:8.2}% {:>13} {:>13} {:>8}",
         if improved { '*' } else { ' ' },
-        outcome.elapsed.as_secs_f64(),
-        outcome.statistics.nodes,
-        outcome.open_nodes,
-        100.0 * outcome.explored,
-        text::value(outcome.bound),
-        text::value(outcome.incumbent.as_ref().map(|incumbent| incumbent.value)),
+        outcome.elapsed().as_secs_f64(),
+        outcome.nodes(),
+        outcome.open_nodes(),
+        100.0 * outcome.explored(),
+        text::value(outcome.bound()),
+        text::value(outcome.objective()),
         text::gap(outcome.gap()),
     )
 }

@@ -3,12 +3,14 @@
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use gmesp_common::{Outcome, Problem, Settings, Status};
+use gmesp::{Outcome, Problem, Status};
 use serde_json::Value;
 
 use super::history::History;
 use super::progress::Progress;
-use super::{Context, Failure, output, plot, result, table};
+use super::result::{self, Shape};
+use super::warnings::Warnings;
+use super::{Context, Failure, output, plot, summary, table};
 
 #[derive(Clone, clap::Args)]
 #[command(next_help_heading = "Files")]
@@ -26,39 +28,48 @@ impl ReportArgs {
     pub fn check<'a>(&'a self, inputs: impl IntoIterator<Item = &'a PathBuf>) -> Result<(), Failure> {
         output::check_files(self.output.iter().chain(&self.plot), inputs)
     }
+
+    /// Reports a run that was stopped while its input was being loaded.
+    pub fn finish_unloaded(
+        &self,
+        outcome: &Outcome,
+        shape: Shape,
+        context: &Context,
+    ) -> Result<ExitCode, Failure> {
+        Reporter::of_shape(self, context, shape, &[]).finish(outcome, &summary::of_unloaded(outcome))
+    }
 }
 
-/// Give [`Self::observe`] to the search as its observer, and its result to [`Self::finish`].
+/// Give [`Self::observe`] to the search as its watcher, and its result to [`Self::finish`].
 pub struct Reporter<'a> {
     files: &'a ReportArgs,
     context: &'a Context,
-    problem: &'a Problem,
-    settings: &'a Settings,
+    shape: Shape,
+    warnings: Warnings,
     progress: Progress,
     history: History,
 }
 
 impl<'a> Reporter<'a> {
-    pub fn new(
-        files: &'a ReportArgs,
-        context: &'a Context,
-        problem: &'a Problem,
-        settings: &'a Settings,
-    ) -> Self {
-        let (progress, history) = (Progress::new(&context.logging), History::new(settings));
-        Self { files, context, problem, settings, progress, history }
+    pub fn new(files: &'a ReportArgs, context: &'a Context, problem: &Problem) -> Self {
+        Self::of_shape(files, context, problem.into(), &problem.warnings())
+    }
+
+    fn of_shape(files: &'a ReportArgs, context: &'a Context, shape: Shape, warnings: &[String]) -> Self {
+        let (warnings, progress) = (warnings.into(), Progress::new(&context.logging));
+        Self { files, context, shape, warnings, progress, history: History::default() }
     }
 
     /// Takes note of a moment of the search.
     pub fn observe(&mut self, outcome: &Outcome) {
-        if outcome.status != Status::Running {
+        if outcome.status() != Status::Running {
             return;
         }
-        let improved = self.history.record(outcome);
+        self.warnings.show(outcome.warnings());
+        let improved = self.history.record(outcome.into());
         // A pipe cannot be rewritten, so it gets only the final result.
         if let Some(path) = self.files.output.as_ref().filter(|path| improved && !output::is_stream(path))
-            && let Err(failure) =
-                save(path, &result::to_json(outcome, self.problem.into(), Some(&self.history)))
+            && let Err(failure) = save(path, &result::to_json(outcome, self.shape))
         {
             tracing::warn!("{failure}");
         }
@@ -66,22 +77,16 @@ impl<'a> Reporter<'a> {
     }
 
     /// Prints the result, even where a file cannot be written.
-    pub fn finish(self, outcome: &Outcome) -> Result<ExitCode, Failure> {
-        let Self { files, context, problem, settings, mut progress, mut history } = self;
-        progress.show(outcome, history.record(outcome));
+    pub fn finish(self, outcome: &Outcome, summary: &str) -> Result<ExitCode, Failure> {
+        let Self { files, context, shape, mut warnings, mut progress, mut history } = self;
+        progress.show(outcome, history.record(outcome.into()));
         drop(progress);
-        outcome.warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
-        result::warn_of_rounding(problem, outcome.incumbent.as_ref(), result::claimed_gap(outcome, settings));
+        warnings.show(outcome.warnings());
 
-        let json = result::to_json(outcome, problem.into(), Some(&history));
+        let json = result::to_json(outcome, shape);
         let saved = files.output.as_ref().map_or(Ok(()), |path| save(path, &json));
-        let printed = if context.json {
-            output::print_json(&json)
-        } else {
-            output::print(&result::summary(outcome, problem, settings))
-        };
-        let title = format!("n = {}, s = {}, t = {}", problem.n(), problem.s(), problem.t());
-        let drawn = files.plot.as_ref().map_or(Ok(()), |path| history.figure(title).save(path));
+        let printed = if context.json { output::print_json(&json) } else { output::print(summary) };
+        let drawn = files.plot.as_ref().map_or(Ok(()), |path| history.figure(shape.to_string()).save(path));
         saved.and(printed).and(drawn)?;
         if outcome.has_unsaved_work() {
             // Not a signal's exit status, which tells a scheduler that the search can go on.
@@ -89,7 +94,7 @@ impl<'a> Reporter<'a> {
                 "the checkpoint was not written, so the search cannot go on from where it stopped",
             ));
         }
-        Ok(if outcome.status == Status::Interrupted { context.exit_code() } else { ExitCode::SUCCESS })
+        Ok(if outcome.status() == Status::Interrupted { context.exit_code() } else { ExitCode::SUCCESS })
     }
 }
 

@@ -1,13 +1,12 @@
 //! The SEARCH options.
 
-use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::ValueEnum;
-use gmesp_common::{BoundKind, Branching, Problem, Settings, tolerance};
+use gmesp::{Bound, Branching, Solver};
 
-use super::Failure;
+use super::{Context, given};
 
 /// A longer time is as good as for ever, and could overflow a clock.
 const CENTURY: f64 = 3.2e9;
@@ -67,45 +66,33 @@ pub enum BranchingName {
 }
 
 impl SearchArgs {
-    /// The settings for one problem.
-    pub fn settings(&self, problem: &Problem) -> Result<Settings, Failure> {
-        let default = Settings::default();
-        Ok(Settings {
-            bound: self.bound.kind(problem)?,
-            branching: match self.branching {
-                BranchingName::Pseudocost => Branching::Pseudocost,
-                BranchingName::MostFractional => Branching::MostFractional,
-            },
-            exact_relaxations: self.exact_relaxations,
-            gap: self.gap.unwrap_or(tolerance::OPTIMAL_GAP),
-            time_limit: self.time_limit,
-            node_limit: self.node_limit,
-            checkpoint: self.checkpoint.clone(),
-            checkpoint_every: self.checkpoint_every.unwrap_or(default.checkpoint_every),
-            memory_limit: self.memory_limit.map_or(default.memory_limit, |mib| (mib * 1048576.0) as usize),
-        })
+    /// A solver with these settings, which a signal stops.
+    pub fn solver(&self, context: &Context) -> Solver {
+        let branching = match self.branching {
+            BranchingName::Pseudocost => Branching::Pseudocost,
+            BranchingName::MostFractional => Branching::MostFractional,
+        };
+        let mut solver =
+            Solver::new().cancel_on(&context.cancel).bound(self.bound.into()).branching(branching);
+        solver = solver.exact_relaxations(self.exact_relaxations);
+        solver = given(solver, self.gap, Solver::gap);
+        solver = given(solver, self.time_limit, Solver::time_limit);
+        solver = given(solver, self.node_limit, Solver::node_limit);
+        solver = given(solver, self.checkpoint.clone(), Solver::checkpoint);
+        solver = given(solver, self.checkpoint_every, Solver::checkpoint_every);
+        given(solver, self.memory_limit.map(|mib| (mib * 1048576.0) as usize), Solver::memory_limit)
     }
 }
 
-impl BoundName {
-    /// The bound, where it applies to the problem.
-    pub fn kind(self, problem: &Problem) -> Result<BoundKind, Failure> {
-        let (s, t) = (problem.s(), problem.t());
-        match self {
-            Self::Auto => Ok(BoundKind::Auto),
-            Self::Ddgfact => Ok(BoundKind::Ddgfact),
-            Self::Shifted => Ok(BoundKind::Shifted),
-            Self::Spectral => Ok(BoundKind::Spectral),
-            Self::Linx if t == s => Ok(BoundKind::Linx),
-            Self::Linx => Err(Failure::input(format!(
-                "--bound linx holds only where t = s, but t = {t} and s = {s}: use --bound auto"
-            ))),
+impl From<BoundName> for Bound {
+    fn from(name: BoundName) -> Self {
+        match name {
+            BoundName::Auto => Self::Auto,
+            BoundName::Ddgfact => Self::Ddgfact,
+            BoundName::Shifted => Self::Shifted,
+            BoundName::Spectral => Self::Spectral,
+            BoundName::Linx => Self::Linx,
         }
-    }
-
-    /// The name as it is typed.
-    pub fn name(self) -> String {
-        self.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
     }
 }
 
@@ -124,9 +111,4 @@ pub fn how_many(text: &str) -> Result<usize, String> {
     const MOST: usize = 4096;
     let count = text.parse().ok().filter(|count| (1..=MOST).contains(count));
     count.ok_or_else(|| format!("expected a whole number from 1 to {MOST}"))
-}
-
-/// How many threads this process can run at once.
-pub fn cores() -> usize {
-    std::thread::available_parallelism().map_or(1, NonZeroUsize::get)
 }

@@ -1,16 +1,13 @@
 //! `gmesp solve`.
 
 use std::process::ExitCode;
-use std::sync::Arc;
-use std::time::Instant;
 
-use gmesp_common::{JobRunner, Outcome, Problem, Settings};
-use gmesp_worker::SearchContext;
+use gmesp::Solver;
 
-use super::problem::{ProblemArgs, SizeArgs};
+use super::problem::{Loaded, ProblemArgs, SizeArgs};
 use super::reporter::{ReportArgs, Reporter};
 use super::search::{self, SearchArgs};
-use super::{Context, Failure, local_workers};
+use super::{Context, Failure, given, summary, tether};
 
 /// Find the best subset on this machine, and prove that it is
 #[derive(clap::Args)]
@@ -36,37 +33,16 @@ pub struct Args {
 
 pub fn run(args: Args, context: &Context) -> Result<ExitCode, Failure> {
     args.files.check(args.problem.files().chain(&args.search.checkpoint))?;
-    let problem = Arc::new(args.problem.load()?.problem(args.size.s, args.size.t)?);
-    let settings = args.search.settings(&problem)?;
-    let mut reporter = Reporter::new(&args.files, context, &problem, &settings);
-    let observer = &mut |outcome: &Outcome| reporter.observe(outcome);
-    let threads = args.threads.unwrap_or_else(|| (search::cores() / args.workers.unwrap_or(1)).max(1));
-    let outcome = match args.workers {
-        Some(workers) => {
-            local_workers::run(&problem, &settings, context.started, workers, threads, context, observer)?.0
-        }
-        None => with_threads(&problem, &settings, context.started, threads, context, observer)?,
+    let mut solver =
+        given(args.search.solver(context).started_at(context.started), args.threads, Solver::threads);
+    if let Some(workers) = args.workers {
+        solver = solver.workers(workers, tether::own_command(context)?);
+    }
+    let problem = match args.problem.load_for(&solver, args.size)? {
+        Loaded::Problem(problem) => problem,
+        Loaded::Stopped(outcome, shape) => return args.files.finish_unloaded(&outcome, shape, context),
     };
-    reporter.finish(&outcome)
-}
-
-/// Searches in this process. The time limit counts from `started`.
-pub fn with_threads(
-    problem: &Arc<Problem>,
-    settings: &Settings,
-    started: Instant,
-    threads: usize,
-    context: &Context,
-    observer: &mut dyn FnMut(&Outcome),
-) -> Result<Outcome, Failure> {
-    let engine = SearchContext::new(problem.clone(), settings.strategy(), threads);
-    let runners = (0..threads).map(|_| Box::new(engine.searcher()) as Box<dyn JobRunner>).collect();
-    Ok(gmesp_coordinator::run_with_threads(
-        problem.clone(),
-        settings,
-        started,
-        runners,
-        &context.cancel,
-        observer,
-    )?)
+    let mut reporter = Reporter::new(&args.files, context, &problem);
+    let outcome = solver.solve_watched(&problem, |progress| reporter.observe(progress))?;
+    reporter.finish(&outcome, &summary::of_search(&outcome, &problem, args.search.checkpoint.as_deref()))
 }

@@ -20,7 +20,11 @@ fn to_csv(rows: &[Value]) -> csv::Result<Vec<u8>> {
         writer.write_record(&columns)?;
     }
     for row in rows {
-        writer.write_record(columns.iter().map(|&column| csv_cell(&row[column])))?;
+        writer.write_record(columns.iter().map(|&column| match row[column].as_array() {
+            // A space would not tell where one sentence ends.
+            Some(sentences) if column == "warnings" => joined(sentences, " | "),
+            _ => csv_cell(&row[column]),
+        }))?;
     }
     Ok(writer.into_inner().map_err(|failed| failed.into_error())?)
 }
@@ -33,9 +37,13 @@ fn csv_cell(cell: &Value) -> String {
             format!("'{}", text::printable(text))
         }
         Value::String(text) => text::printable(text),
-        Value::Array(items) => items.iter().map(csv_cell).collect::<Vec<_>>().join(" "),
+        Value::Array(items) => joined(items, " "),
         other => other.to_string(),
     }
+}
+
+fn joined(items: &[Value], separator: &str) -> String {
+    items.iter().map(csv_cell).collect::<Vec<_>>().join(separator)
 }
 
 /// The given columns of the rows, aligned under their keys, with fractions to `decimals` places.

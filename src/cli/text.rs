@@ -38,17 +38,25 @@ pub fn count(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-/// Variables by their numbers from 1, each with its name where there are names.
+/// Variables by their numbers from 1, each with its name where there are `names`, one for each.
 pub fn variables(variables: &[usize], names: Option<&[String]>) -> String {
-    let label = |&i: &usize| match names {
-        Some(names) => format!("{} ({})", printable(&names[i]), i + 1),
+    let label = |(at, i): (usize, &usize)| match names {
+        Some(names) => format!("{} ({})", printable(&names[at]), i + 1),
         None => (i + 1).to_string(),
     };
     if variables.is_empty() {
         "none".into()
     } else {
-        variables.iter().map(label).collect::<Vec<_>>().join(", ")
+        variables.iter().enumerate().map(label).collect::<Vec<_>>().join(", ")
     }
+}
+
+/// The same, from the names of all n variables.
+pub fn variables_among(chosen: &[usize], names: Option<&[String]>) -> String {
+    variables(
+        chosen,
+        names.map(|names| chosen.iter().map(|&i| names[i].clone()).collect::<Vec<_>>()).as_deref(),
+    )
 }
 
 /// Labelled lines, with their values in one column.

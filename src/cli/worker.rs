@@ -1,20 +1,15 @@
 //! `gmesp worker`.
 
-use std::cell::Cell;
-use std::future::poll_fn;
-use std::io;
 use std::process::ExitCode;
-use std::task::Poll;
 use std::time::Duration;
 
-use gmesp_worker::client::{self, Assignment, WorkError};
+use gmesp::cluster::Worker;
 use serde_json::json;
-use tokio::signal::unix::{SignalKind, signal};
 use tracing::info;
 
-use super::connection::{self, DialArgs};
-use super::search::{cores, how_many, seconds};
-use super::{Context, Failure, context, local_workers, output, text};
+use super::connection::DialArgs;
+use super::search::{how_many, seconds};
+use super::{Context, Failure, given, output, tether, text};
 
 /// Work for a coordinator until its search ends
 #[derive(clap::Args)]
@@ -42,34 +37,13 @@ pub struct Args {
 }
 
 pub fn run(args: Args, context: &Context) -> Result<ExitCode, Failure> {
-    let token = if args.tethered { Some(local_workers::tether()?) } else { args.coordinator.token()? };
-    let assignment = Assignment {
-        dial: args.coordinator.dial(token)?,
-        name: args.name.unwrap_or_else(|| format!("{}/{}", connection::host_name(), std::process::id())),
-        threads: args.threads.unwrap_or_else(|| cores().min(gmesp_proto::THREAD_LIMIT)),
-        patience: args.connect_timeout,
-        await_restart: args.await_restart,
-    };
-    let exit = Cell::new(ExitCode::SUCCESS);
-    let summary = connection::block_on(async {
-        // Unlike the context's switch, these can be awaited, so an idle worker never wakes to look.
-        let watch = |number| Ok((number, signal(SignalKind::from_raw(number))?));
-        let mut watched: Vec<_> = (context::stop_signals().into_iter().map(watch).collect::<io::Result<_>>())
-            .map_err(|error| Failure::other(format!("cannot watch for signals: {error}")))?;
-        let leave = poll_fn(|task| {
-            let caught = watched
-                .iter_mut()
-                .find_map(|(number, signal)| signal.poll_recv(task).is_ready().then_some(*number));
-            caught.map_or(Poll::Pending, |number| {
-                exit.set(ExitCode::from(128 + number as u8));
-                Poll::Ready(())
-            })
-        });
-        client::work(&assignment, leave).await.map_err(|error| {
-            let hint = if matches!(error, WorkError::GaveUp { .. }) { args.coordinator.hint() } else { "" };
-            Failure::other(format!("the coordinator at {}: {error}{hint}", args.coordinator.address))
-        })
-    })?;
+    let token = if args.tethered { Some(tether::to_parent()?) } else { args.coordinator.token()? };
+    let mut worker = Worker::new(args.coordinator.connection(token)?).cancel_on(&context.cancel);
+    worker = worker.connect_timeout(args.connect_timeout).await_restart(args.await_restart);
+    worker = given(worker, args.threads, Worker::threads);
+    worker = given(worker, args.name, Worker::name);
+    context.catch_signals()?;
+    let summary = worker.run()?;
 
     let done = format!("{} in {}", text::count(summary.nodes, "node"), text::count(summary.jobs, "job"));
     match &summary.status {
@@ -83,5 +57,5 @@ pub fn run(args: Args, context: &Context) -> Result<ExitCode, Failure> {
             &json!({ "status": status, "nodes": summary.nodes, "jobs": summary.jobs, "seconds": seconds }),
         )?;
     }
-    Ok(if summary.status.is_some() { ExitCode::SUCCESS } else { exit.get() })
+    Ok(if summary.status.is_some() { ExitCode::SUCCESS } else { context.exit_code() })
 }

@@ -2,10 +2,13 @@
 
 use std::time::Duration;
 
-use gmesp::{Bound, Branching, Cancel, Matrix, Problem, Solver, Status};
+use gmesp::cluster::{Connection, Listener, Token, Worker};
+use gmesp::scaling::{Launch, Model, Scaling};
+use gmesp::sweep::Sweep;
+use gmesp::{Bound, Branching, Cancel, ErrorKind, Matrix, Problem, Reader, Rule, Solver, Status};
 
 use crate::small::{N, Small};
-use crate::support::random_matrix;
+use crate::support::{PROGRAM, random_matrix};
 
 fn matrix(csv: &str) -> Matrix {
     let row = |line: &str| line.split(',').map(|entry| entry.parse().unwrap()).collect();
@@ -46,24 +49,97 @@ fn a_watcher_can_cancel_a_search_that_would_never_end() {
 }
 
 #[test]
-fn bad_input_is_an_error_that_names_its_cause() {
-    let good = Matrix::covariance(&[[2.0, 1.0], [1.0, 2.0]]).unwrap();
-    let problem = Problem::builder(&good, 2).t(1).build().unwrap();
+fn worker_processes_find_the_optimum_and_can_be_timed() {
     let small = Small::new();
-    for (error, cause) in [
-        (Matrix::covariance(&[vec![1.0, 0.0], vec![1.0]]).unwrap_err(), "row 2"),
-        (Matrix::covariance(&[[1.0, 2.0], [2.0, 1.0]]).unwrap_err(), "semidefinite"),
-        (Matrix::design(&[[0.0; 0]; 0]).unwrap_err(), "empty"),
-        (Problem::builder(&good, 3).build().unwrap_err(), "s = 3"),
-        (Problem::builder(&good, 1).at_most([1.0], 1.0).build().unwrap_err(), "constraint 1"),
-        (problem.objective(&[0, 2]).unwrap_err(), "no variable 3"),
-        (Solver::new().gap(f64::NAN).solve(&problem).unwrap_err(), "gap"),
-        (Solver::new().bound(Bound::Linx).solve(&problem).unwrap_err(), "t = s"),
+    let problem = Problem::builder(&matrix(&small.read("c.csv")), 5).t(3).build().unwrap();
+    let outcome = Solver::new().workers(2, [PROGRAM]).solve(&problem).unwrap();
+    assert!((outcome.objective().unwrap() - small.optimum(5, 3, |_| true).0).abs() < 1e-6);
+
+    let rows =
+        Scaling::new([1]).repeats(1).measure(&Solver::new(), &problem, &Launch::local([PROGRAM])).unwrap();
+    assert_eq!(rows[0].outcome.as_ref().unwrap().subset(), outcome.subset());
+}
+
+#[test]
+fn an_evaluation_names_each_rule_that_is_broken() {
+    let matrix = Matrix::covariance(&[[1.0, 1.0, 0.0], [1.0, 1.0, 0.0], [0.0, 0.0, 1.0]]).unwrap();
+    let problem = Problem::builder(&matrix, 3).t(2).force_in([2]).force_out([0]);
+    let problem = problem.at_most([1.0; 3], 3.0).at_least([1.0; 3], 3.0).build().unwrap();
+    let rules: Vec<Rule> =
+        problem.evaluate(&[1, 0]).unwrap().violations().iter().map(|it| it.rule()).collect();
+    assert_eq!(rules, [Rule::Size, Rule::Constraint(1), Rule::ForcedIn(2), Rule::ForcedOut(0), Rule::Rank]);
+}
+
+#[test]
+fn a_cancelled_sweep_keeps_its_rows() {
+    let sweep = Sweep::builder(Problem::builder(&matrix(&random_matrix(8, 1)), 2)).s(2..=6).build().unwrap();
+    let cancel = Cancel::new();
+    let rows =
+        sweep.run_watched(&Solver::new().cancel_on(&cancel), |row| _ = (row.s == 3).then(|| cancel.cancel()));
+    assert_eq!(rows.unwrap().iter().map(|row| (row.s, row.t)).collect::<Vec<_>>(), [(2, 2), (3, 3)]);
+}
+
+#[test]
+fn a_caller_learns_whether_the_token_or_the_address_is_wrong() {
+    let problem = Problem::builder(&matrix("2,1\n1,2"), 1).build().unwrap();
+    let listener = Listener::new("127.0.0.1:0", Some(Token::new("sesame").unwrap())).unwrap();
+    assert!(!format!("{listener:?} {:?}", Token::new("sesame")).contains("sesame"));
+    let coordinator = Solver::new().listen(&problem, &listener).unwrap();
+    let connection = Connection::new(coordinator.advertised(), None).unwrap();
+
+    let refused = Worker::new(connection).run().unwrap_err();
+    assert!(refused.kind() == ErrorKind::Token && !refused.to_string().contains("--"), "{refused}");
+
+    // This port is open, but nothing answers there.
+    let silent = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let connection = Connection::new(&silent.local_addr().unwrap().to_string(), None).unwrap();
+    assert_eq!(connection.status(Duration::from_millis(50)).unwrap_err().kind(), ErrorKind::Unreachable);
+    let cancel = Cancel::new();
+    cancel.cancel();
+    assert_eq!(Worker::new(connection).cancel_on(&cancel).run().unwrap().status, None);
+}
+
+#[test]
+fn bad_input_is_an_error_of_its_kind_that_names_its_cause_and_no_flag() {
+    use ErrorKind::{Checkpoint, Data, Setting};
+    let good = Matrix::covariance(&[[2.0, 1.0], [1.0, 2.0]]).unwrap();
+    let builder = Problem::builder(&good, 2).t(1);
+    let (problem, sweep) = (builder.clone().build().unwrap(), Sweep::builder(builder));
+    let (small, solver) = (Small::new(), Solver::new);
+    let saving = solver().checkpoint(small.folder.path().join("c.csv"));
+    let mut model = Model::default();
+    model.node_cost = Duration::ZERO;
+    for (error, kind, cause) in [
+        (Matrix::covariance(&[vec![1.0, 0.0], vec![1.0]]).unwrap_err(), Data, "row 2"),
+        (Matrix::covariance(&[[1.0, 2.0], [2.0, 1.0]]).unwrap_err(), Data, "semidefinite"),
+        (Matrix::design(&[[0.0; 0]; 0]).unwrap_err(), Data, "empty"),
+        (Reader::new().read(small.folder.path().join("absent")).unwrap_err(), Data, "no such file"),
+        (Problem::builder(&good, 3).build().unwrap_err(), ErrorKind::Problem, "s = 3"),
         (
-            Solver::new().checkpoint(small.folder.path().join("c.csv")).solve(&problem).unwrap_err(),
-            "checkpoint",
+            Problem::builder(&good, 1).at_most([1.0], 1.0).build().unwrap_err(),
+            ErrorKind::Problem,
+            "constraint 1",
         ),
+        (problem.objective(&[0, 2]).unwrap_err(), ErrorKind::Problem, "no variable 3"),
+        (sweep.clone().s([]).build().unwrap_err(), ErrorKind::Problem, "every s"),
+        (sweep.clone().s([usize::MAX]).build().unwrap_err(), ErrorKind::Problem, "every s"),
+        (solver().gap(f64::NAN).solve(&problem).unwrap_err(), Setting, "gap"),
+        (
+            solver().bound(Bound::Linx).solve(&problem).unwrap_err(),
+            Setting,
+            "the linx bound holds only where t = s",
+        ),
+        (solver().bound(Bound::Linx).root_bound(&problem).unwrap_err(), Setting, "t = s"),
+        (solver().workers(1, [""; 0]).solve(&problem).unwrap_err(), Setting, "command"),
+        (sweep.build().unwrap().run(&saving).unwrap_err(), Setting, "one search"),
+        (Scaling::new([0]).simulate(&solver(), Model::default()).unwrap_err(), Setting, "1 or more"),
+        (Scaling::new([1]).simulate(&solver(), model).unwrap_err(), Setting, "node_cost"),
+        (Listener::new("0.0.0.0:0", None).unwrap_err(), Setting, "give a token"),
+        (Connection::new("127.0.0.1", None).unwrap_err(), Setting, "host:port"),
+        (saving.solve(&problem).unwrap_err(), Checkpoint, "checkpoint"),
     ] {
-        assert!(error.is_input() && error.to_string().contains(cause), "{error}");
+        let message = error.to_string();
+        assert!(error.kind() == kind && error.is_input(), "{error:?}");
+        assert!(message.contains(cause) && !message.contains(" --"), "{message}");
     }
 }

@@ -10,6 +10,8 @@ mod reference;
 mod saving;
 mod small;
 mod solve;
+mod stopping;
 mod support;
 mod sweep;
 mod usage;
+mod warnings;

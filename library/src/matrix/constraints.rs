@@ -64,8 +64,7 @@ impl Constraints {
     }
 
     /// The constraints, in the file's order.
-    #[doc(hidden)]
-    pub fn rows(&self) -> &[Constraint] {
+    pub(crate) fn rows(&self) -> &[Constraint] {
         &self.rows
     }
 }

@@ -29,7 +29,7 @@ pub use self::constraints::Constraints;
 use self::precision::Precision;
 pub use self::reader::Reader;
 pub use self::stop::Stopped;
-use crate::Error;
+use crate::{Error, ErrorKind};
 
 /// A checked covariance matrix. Clones share the numbers, as do the problems built on it.
 ///
@@ -67,12 +67,14 @@ impl Matrix {
     /// C = AAᵀ, from the rows of A: the candidate points of a D-optimal design.
     ///
     /// ```
-    /// # use gmesp_library::{Matrix, Problem, Solver};
+    /// # use gmesp_library as gmesp;
+    /// use gmesp::{Matrix, Problem, Solver};
+    ///
     /// // A straight line is best fitted from the two ends of its interval.
     /// let points = Matrix::design(&[-1.0, -0.5, 0.0, 0.5, 1.0].map(|x| [1.0, x]))?;
     /// let outcome = Solver::new().solve(&Problem::builder(&points, 2).build()?)?;
     /// assert_eq!(outcome.subset(), Some(&[0, 4][..]));
-    /// # Ok::<(), gmesp_library::Error>(())
+    /// # Ok::<(), gmesp::Error>(())
     /// ```
     ///
     /// # Errors
@@ -86,11 +88,13 @@ impl Matrix {
     /// one are dropped, with a [warning](Self::warnings).
     ///
     /// ```
-    /// # use gmesp_library::Matrix;
+    /// # use gmesp_library as gmesp;
+    /// use gmesp::Matrix;
+    ///
     /// let matrix = Matrix::samples(&[[1.0, 5.0], [2.0, 3.0], [4.0, f64::NAN], [3.0, 4.0]])?;
     /// assert_eq!((matrix.n(), matrix.rank()), (2, 2));
     /// assert!(matrix.warnings()[0].starts_with("dropped 1 row of 4"));
-    /// # Ok::<(), gmesp_library::Error>(())
+    /// # Ok::<(), gmesp::Error>(())
     /// ```
     ///
     /// # Errors
@@ -125,17 +129,19 @@ impl Matrix {
     /// between them.
     ///
     /// ```
-    /// # use gmesp_library::Reader;
+    /// # use gmesp_library as gmesp;
+    /// use gmesp::Reader;
+    ///
     /// let matrix = Reader::new().names(["a", "b"]).rows(&[[2.0, 1.0], [1.0, 3.0]])?;
     /// assert_eq!(matrix.variables("b,1")?, [1, 0]);
-    /// # Ok::<(), gmesp_library::Error>(())
+    /// # Ok::<(), gmesp::Error>(())
     /// ```
     ///
     /// # Errors
     ///
     /// Where an entry has no meaning, or two.
     pub fn variables(&self, list: &str) -> Result<Vec<usize>, Error> {
-        self.0.variables.resolve_list(list).map_err(Error::input)
+        self.0.variables.resolve_list(list).map_err(|cause| Error::new(ErrorKind::Problem, cause))
     }
 
     /// Facts about how the input was read, such as a column of dates that was left out.
@@ -172,20 +178,17 @@ impl Matrix {
     }
 
     /// A sentence about this matrix, after the name of its file where it has one.
-    #[doc(hidden)]
     pub fn about(&self, sentence: impl std::fmt::Display) -> String {
         about(self.0.path.as_deref(), sentence)
     }
 
     /// The checked numbers.
-    #[doc(hidden)]
-    pub fn checked(&self) -> &Arc<Covariance> {
+    pub(crate) fn checked(&self) -> &Arc<Covariance> {
         &self.0.covariance
     }
 
     /// The warnings that a result needs beside [`Self::warnings`], for its t and its subset.
-    #[doc(hidden)]
-    pub fn doubts(&self, t: usize, t_was_given: bool, subset: Option<&[usize]>) -> Vec<String> {
+    pub(crate) fn doubts(&self, t: usize, t_was_given: bool, subset: Option<&[usize]>) -> Vec<String> {
         let lowered = self.0.deficiency.clone().filter(|_| !t_was_given);
         let unsupported = subset.and_then(|subset| self.0.precision.doubt(self.checked(), subset, t));
         lowered.into_iter().chain(unsupported).collect()

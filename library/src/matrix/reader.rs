@@ -17,7 +17,9 @@ use crate::{Cancel, Error};
 /// is refused, with a message that names the option to set.
 ///
 /// ```
-/// # use gmesp_library::{Input, Reader};
+/// # use gmesp_library as gmesp;
+/// use gmesp::{Input, Reader};
+///
 /// # let folder = tempfile::tempdir()?;
 /// # let path = folder.path().join("river.csv");
 /// std::fs::write(&path, "date;oxygen;nitrate\n2024-05-01;9,1;11\n2024-05-08;8,4;16\n2024-05-15;9,9;12\n")?;
@@ -130,7 +132,9 @@ impl Reader {
     /// How messages write the options that they advise, for a front end with its own syntax.
     ///
     /// ```
-    /// # use gmesp_library::Reader;
+    /// # use gmesp_library as gmesp;
+    /// use gmesp::Reader;
+    ///
     /// let rows = [[1.0, 2.0, 3.0], [4.0, 5.0, 6.0]];
     /// assert!(Reader::new().rows(&rows).unwrap_err().to_string().contains("give input=samples"));
     ///
@@ -172,12 +176,14 @@ impl Reader {
     /// Takes numbers row by row, with the same checks and repairs as for a file.
     ///
     /// ```
-    /// # use gmesp_library::Reader;
+    /// # use gmesp_library as gmesp;
+    /// use gmesp::Reader;
+    ///
     /// // A matrix of rank 1, which three decimals have made indefinite.
     /// let matrix = Reader::new().rows(&[[0.111, 0.236], [0.236, 0.5]])?;
     /// assert_eq!(matrix.rank(), 1);
     /// assert!(matrix.warnings()[0].starts_with("repaired a slightly indefinite matrix"));
-    /// # Ok::<(), gmesp_library::Error>(())
+    /// # Ok::<(), gmesp::Error>(())
     /// ```
     ///
     /// # Errors
@@ -190,10 +196,12 @@ impl Reader {
     /// As [`rows`](Self::rows), but takes over a buffer that holds one column after another.
     ///
     /// ```
-    /// # use gmesp_library::{Input, Reader};
+    /// # use gmesp_library as gmesp;
+    /// use gmesp::{Input, Reader};
+    ///
     /// let line = Reader::new().input(Input::Design).column_major(vec![1.0, 1.0, 1.0, -1.0, 0.0, 1.0], 3)?;
     /// assert_eq!((line.n(), line.rank()), (3, 2));
-    /// # Ok::<(), gmesp_library::Error>(())
+    /// # Ok::<(), gmesp::Error>(())
     /// ```
     ///
     /// # Errors
@@ -210,7 +218,9 @@ impl Reader {
     /// Reads constraints on a matrix's variables from a file, or from standard input for `-`.
     ///
     /// ```
-    /// # use gmesp_library::Reader;
+    /// # use gmesp_library as gmesp;
+    /// use gmesp::Reader;
+    ///
     /// # let folder = tempfile::tempdir()?;
     /// # let path = folder.path().join("budget.csv");
     /// std::fs::write(&path, "rule,hill,lake,sense,limit\ncost,5,2,<=,6\n")?;

@@ -8,7 +8,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
-use crate::{Cancel, Error, Status};
+use crate::{Cancel, Error, ErrorKind, Status};
 
 /// How often the caller looks at its switch and the clock.
 const POLL: Duration = Duration::from_millis(20);
@@ -24,7 +24,9 @@ const BOUND_MARGIN: f64 = 1e-6;
 ///
 /// ```
 /// # use std::time::{Duration, Instant};
-/// # use gmesp_library::Reader;
+/// # use gmesp_library as gmesp;
+/// use gmesp::Reader;
+///
 /// let reader = Reader::new().deadline(Instant::now() + Duration::from_secs(60));
 /// match reader.rows(&[[2.0, 1.0], [1.0, 3.0]]) {
 ///     Ok(matrix) => assert_eq!(matrix.n(), 2),
@@ -33,7 +35,7 @@ const BOUND_MARGIN: f64 = 1e-6;
 ///         None => return Err(error),
 ///     },
 /// }
-/// # Ok::<(), gmesp_library::Error>(())
+/// # Ok::<(), gmesp::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct Stopped {
@@ -144,5 +146,5 @@ fn with_threads<T: Send>(threads: usize, work: impl FnOnce() -> Result<T, Error>
 }
 
 fn no_thread(cause: impl std::fmt::Display) -> Error {
-    Error::new(format!("cannot start a thread: {cause}"), false)
+    Error::new(ErrorKind::System, format!("cannot start a thread: {cause}"))
 }

@@ -1,18 +1,9 @@
-//! Runs whose workers are started by the user's own command, such as `srun`.
+//! The options that start a run's workers by the user's own command, such as `srun`.
 
-use std::process::Command;
-use std::sync::Arc;
-use std::time::{Duration, Instant};
-
-use gmesp_common::{Outcome, Problem, Settings};
-use gmesp_coordinator::{Effort, Server};
+use gmesp::scaling::Launch;
 
 use crate::cli::listen::ListenArgs;
-use crate::cli::local_workers::Children;
-use crate::cli::{Context, Failure};
-
-/// How long the command gets to end once its workers have been told to.
-const WIND_DOWN: Duration = Duration::from_secs(30);
+use crate::cli::{Context, Failure, tether};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Network")]
@@ -27,45 +18,10 @@ pub struct LaunchArgs {
 }
 
 impl LaunchArgs {
-    pub fn is_given(&self) -> bool {
-        self.launch.is_some()
-    }
-
-    pub fn run(
-        &self,
-        problem: &Arc<Problem>,
-        settings: &Settings,
-        started: Instant,
-        workers: usize,
-        threads: usize,
-        context: &Context,
-    ) -> Result<(Outcome, Effort), Failure> {
-        let mut server = Server::start(
-            Arc::clone(problem),
-            &[],
-            settings,
-            started,
-            self.listen.access()?,
-            &context.cancel,
-        )?;
-        let launcher = Command::new("sh")
-            .arg("-c")
-            .args(&self.launch)
-            .env("GMESP_ADDRESS", self.listen.advertised(server.address()))
-            .env("GMESP_WORKERS", workers.to_string())
-            .env("GMESP_THREADS", threads.to_string())
-            .stdout(std::io::stderr())
-            .spawn()
-            .map_err(|error| Failure::other(format!("cannot run the command of --launch: {error}")))?;
-        let mut children = Children::from(launcher);
-        let outcome = children.watch(&mut server, context, &mut |_| {});
-        // Workers that arrive only now are told that the search has ended.
-        let ended = Instant::now();
-        while !children.have_all_ended() && ended.elapsed() < WIND_DOWN {
-            std::thread::sleep(Duration::from_millis(20));
-        }
-        let effort = server.effort();
-        server.close();
-        Ok((outcome?, effort))
+    pub fn launch(&self, context: &Context) -> Result<Launch, Failure> {
+        Ok(match &self.launch {
+            Some(command) => Launch::shell(command, self.listen.listener()?),
+            None => Launch::local(tether::own_command(context)?),
+        })
     }
 }

@@ -1,10 +1,7 @@
 //! The table and the plot of a series.
 
-use std::collections::BTreeMap;
-use std::time::Duration;
-
-use gmesp_common::Status;
-use gmesp_coordinator::{Effort, Model};
+use gmesp::Outcome;
+use gmesp::scaling::{Model, Row};
 use serde_json::{Value, json};
 
 use crate::cli::plot::{self, Figure, Panel, Scale};
@@ -17,40 +14,14 @@ pub const SHOWN: &[&str] =
 /// A coordinator that is busy for this share of the time keeps workers waiting.
 const SATURATED: f64 = 0.9;
 
-/// One search, real or simulated.
-pub struct Run {
-    /// `None` where it is simulated.
-    pub status: Option<Status>,
-    pub objective: Option<f64>,
-    pub elapsed: Duration,
-    pub nodes: u64,
-    pub effort: Effort,
-    /// The coordinator's processor time.
-    pub coordinator: Duration,
-}
-
-impl Run {
-    fn nodes_per_second(&self) -> f64 {
-        self.nodes as f64 / self.elapsed.as_secs_f64()
-    }
-}
-
-/// The runs for each number of workers.
-pub type Series = BTreeMap<usize, Vec<Run>>;
-
-/// The rows, and a note on how to read them. Runs that met the time limit all take as long, so
-/// then node rates are compared.
-pub fn measured(mut series: Series, threads: usize) -> (Vec<Value>, String) {
-    let by_rate = series.values().flatten().any(|run| run.status == Some(Status::TimeLimit));
-    let speed = |run: &Run| if by_rate { run.nodes_per_second() } else { 1.0 / run.elapsed.as_secs_f64() };
-    series.values_mut().for_each(|runs| runs.sort_by(|a, b| speed(b).total_cmp(&speed(a))));
-    let Some((&fewest, runs)) = series.first_key_value() else { return Default::default() };
-    let one_worker = speed(median(runs)) / fewest as f64;
-    let basis = if by_rate { "node rate" } else { "time" };
-    let rows = series.iter().map(|(&workers, runs)| {
-        let mut row = row(workers, threads, runs, speed(median(runs)) / one_worker);
-        row["speedup_by"] = basis.into();
-        row
+/// The rows, and a note on how to read them.
+pub fn measured(series: &[Row]) -> (Vec<Value>, String) {
+    let Some(&Row { workers: fewest, by_node_rate, .. }) = series.first() else { return Default::default() };
+    let basis = if by_node_rate { "node rate" } else { "time" };
+    let rows = series.iter().map(|row| {
+        let mut json = to_json(row);
+        json["speedup_by"] = basis.into();
+        json
     });
     let note = format!(
         "Measured. Speed-up is by {basis}, and is taken to be {fewest} with {}.\n\
@@ -61,12 +32,10 @@ pub fn measured(mut series: Series, threads: usize) -> (Vec<Value>, String) {
 }
 
 /// The same for simulated runs, each row with its costs.
-pub fn simulated(mut series: Series, model: Model) -> (Vec<Value>, String) {
-    let Model { threads, tree_nodes, node_cost, latency, message_cost, .. } = model;
-    series.values_mut().for_each(|runs| runs.sort_by_key(|run| run.elapsed));
-    let one_worker = node_cost.as_secs_f64() * tree_nodes as f64 / threads as f64;
-    let rows = series.iter().map(|(&workers, runs)| {
-        let mut row = row(workers, threads, runs, one_worker / median(runs).elapsed.as_secs_f64());
+pub fn simulated(series: &[Row], model: Model) -> (Vec<Value>, String) {
+    let Model { tree_nodes, node_cost, latency, message_cost, .. } = model;
+    let rows = series.iter().map(|row| {
+        let mut row = to_json(row);
         for (name, cost) in [("node_cost", node_cost), ("latency", latency), ("message_cost", message_cost)] {
             row[name] = cost.as_secs_f64().into();
         }
@@ -85,33 +54,26 @@ pub fn simulated(mut series: Series, model: Model) -> (Vec<Value>, String) {
     (rows, note)
 }
 
-/// The runs are sorted, the fastest first.
-fn median(runs: &[Run]) -> &Run {
-    &runs[runs.len() / 2]
-}
-
-fn row(workers: usize, threads: usize, runs: &[Run], speedup: f64) -> Value {
-    let (run, times) = (median(runs), || runs.iter().map(|run| run.elapsed.as_secs_f64()));
-    let (seconds, busy) = (run.elapsed.as_secs_f64(), run.effort.busy.as_secs_f64());
+fn to_json(row: &Row) -> Value {
     json!({
-        "workers": workers,
-        "threads": threads,
-        "simulated": run.status.is_none(),
-        "status": run.status.map_or("simulated", Status::name),
-        "objective": run.objective,
-        "repeats": runs.len(),
-        "seconds": seconds,
-        "seconds_min": times().fold(f64::INFINITY, f64::min),
-        "seconds_max": times().fold(0.0, f64::max),
-        "nodes": run.nodes,
-        "nodes_per_second": run.nodes_per_second(),
-        "jobs": run.effort.jobs,
-        "speedup": speedup,
-        "efficiency": speedup / workers as f64,
-        "idle_share": (1.0 - busy / (seconds * (workers * threads) as f64)).max(0.0),
-        "busy_seconds": busy,
-        "coordinator_cpu": run.coordinator.as_secs_f64() / seconds,
-        "coordinator_cpu_seconds": run.coordinator.as_secs_f64(),
+        "workers": row.workers,
+        "threads": row.threads,
+        "simulated": row.outcome.is_none(),
+        "status": row.outcome.as_ref().map_or("simulated", |outcome| outcome.status().name()),
+        "objective": row.outcome.as_ref().and_then(Outcome::objective),
+        "repeats": row.repeats,
+        "seconds": row.elapsed.as_secs_f64(),
+        "seconds_min": row.shortest.as_secs_f64(),
+        "seconds_max": row.longest.as_secs_f64(),
+        "nodes": row.nodes,
+        "nodes_per_second": row.nodes_per_second,
+        "jobs": row.jobs,
+        "speedup": row.speedup,
+        "efficiency": row.efficiency,
+        "idle_share": row.idle_share,
+        "busy_seconds": row.busy.as_secs_f64(),
+        "coordinator_cpu": row.coordinator_share,
+        "coordinator_cpu_seconds": row.coordinator_time.as_secs_f64(),
     })
 }
 

@@ -2,21 +2,20 @@
 
 use std::path::PathBuf;
 use std::process::ExitCode;
-use std::sync::Arc;
-use std::time::{Duration, Instant};
 
 use clap::{ArgMatches, Command, FromArgMatches};
-use gmesp_common::{Problem, Settings, Status};
-use rustix::time::{ClockId, clock_gettime};
-use serde_json::json;
-use tracing::{info, warn};
+use gmesp::Problem;
+use gmesp::scaling::Scaling;
+use serde_json::{Value, json};
 
 use super::launch::LaunchArgs;
-use super::rows::{self, Run};
+use super::rows;
 use super::simulated::ModelArgs;
+use crate::cli::failure::STOPPED;
 use crate::cli::problem::{ProblemArgs, SizeArgs};
-use crate::cli::search::{SearchArgs, cores, how_many};
-use crate::cli::{Context, Failure, local_workers, output, plot, table, text};
+use crate::cli::search::{SearchArgs, how_many};
+use crate::cli::warnings::Warnings;
+use crate::cli::{Context, Failure, given, output, plot, table};
 
 /// Time a search with several numbers of workers
 #[derive(clap::Args)]
@@ -84,34 +83,23 @@ pub fn run(args: Args, context: &Context) -> Result<ExitCode, Failure> {
     let read =
         args.instance.0.iter().flat_map(|(_, problem)| problem.files()).chain(args.launch.listen.files());
     output::check_files(args.csv.iter().chain(&args.plot), read)?;
-    let mut instance = None;
-    if let Some((size, files)) = &args.instance.0 {
-        let problem = Arc::new(files.load()?.problem(size.s, size.t)?);
-        instance = Some((args.search.settings(&problem)?, problem));
-    }
-
-    let (rows, note) = match &instance {
-        Some((settings, problem)) if !args.model.simulate => {
-            let most = args.workers.iter().max().map_or(0, |&workers| workers as usize * args.threads);
-            if most > cores() && !args.launch.is_given() {
-                warn!(
-                    "there are more workers' threads ({most}) than cores ({}): expect no speed-up beyond the cores",
-                    cores()
-                );
-            }
-            let series = args.series(3, |workers, _| args.measure(problem, settings, workers, context))?;
-            rows::measured(series, args.threads)
+    // The time limit is for each run, so only a signal stops the loading.
+    let load = |(size, files): &(SizeArgs, ProblemArgs)| {
+        files.load(|reader| reader.cancel_on(&context.cancel))?.problem(size.s, size.t)
+    };
+    let mut warnings = Warnings::default();
+    let (rows, note) = match args.instance.0.as_ref().map(load).transpose() {
+        Err(Failure::Stopped(_)) => {
+            warnings.show(&[STOPPED.into()]);
+            Default::default()
         }
-        _ => {
-            let model = args.model.model(instance.as_ref(), args.threads, context)?;
-            let series =
-                args.series(1, |workers, repeat| Ok(super::simulated::run(model, workers, repeat, context)))?;
-            rows::simulated(series, model)
-        }
+        problem => args.series(problem?.as_ref(), &mut warnings, context)?,
     };
 
     let printed = match context.json {
-        true => output::print_json(&json!({ "simulated": args.model.simulate, "rows": rows })),
+        true => output::print_json(
+            &json!({ "simulated": args.model.simulate, "rows": rows, "warnings": warnings.all() }),
+        ),
         false => output::print(&format!("{}\n{note}\n", table::to_text(&rows, rows::SHOWN, 3))),
     };
     let saved = args.csv.as_ref().map_or(Ok(()), |path| table::write_csv(path, &rows));
@@ -121,48 +109,32 @@ pub fn run(args: Args, context: &Context) -> Result<ExitCode, Failure> {
 }
 
 impl Args {
-    /// The runs for each number of workers, until one is interrupted. The numbers take turns, so
-    /// that a machine whose speed drifts favours none.
+    /// The rows, and a note on how to read them.
     fn series(
         &self,
-        default_repeats: usize,
-        mut run: impl FnMut(usize, usize) -> Result<Option<Run>, Failure>,
-    ) -> Result<rows::Series, Failure> {
-        let mut series = rows::Series::new();
-        for repeat in 0..self.repeats.unwrap_or(default_repeats) {
-            for &workers in &self.workers {
-                let Some(run) = run(workers as usize, repeat)? else { return Ok(series) };
-                let kind = if self.model.simulate { "simulated: " } else { "" };
-                let (who, seconds) = (text::count(workers.into(), "worker"), run.elapsed.as_secs_f64());
-                info!("{kind}{who}, run {}: {} nodes in {seconds:.3} s", repeat + 1, run.nodes);
-                series.entry(workers as usize).or_default().push(run);
+        problem: Option<&Problem>,
+        warnings: &mut Warnings,
+        context: &Context,
+    ) -> Result<(Vec<Value>, String), Failure> {
+        let scaling =
+            Scaling::new(self.workers.iter().map(|&workers| workers as usize)).threads(self.threads);
+        let (scaling, solver) = (given(scaling, self.repeats, Scaling::repeats), self.search.solver(context));
+        match problem {
+            Some(problem) if !self.model.simulate => {
+                let launch = self.launch.launch(context)?;
+                warnings.show(&scaling.warnings(problem, &launch));
+                let series = scaling.measure(&solver, problem, &launch)?;
+                series
+                    .iter()
+                    .flat_map(|row| &row.outcome)
+                    .for_each(|outcome| warnings.show(outcome.warnings()));
+                Ok(rows::measured(&series))
+            }
+            _ => {
+                warnings.show(&problem.map(Problem::warnings).unwrap_or_default());
+                let model = self.model.model(&solver, problem)?;
+                Ok(rows::simulated(&scaling.simulate(&solver, model)?, model))
             }
         }
-        Ok(series)
-    }
-
-    /// One real run, with this process as the coordinator; `None` if it is interrupted.
-    fn measure(
-        &self,
-        problem: &Arc<Problem>,
-        settings: &Settings,
-        workers: usize,
-        context: &Context,
-    ) -> Result<Option<Run>, Failure> {
-        let cpu_time = || Duration::try_from(clock_gettime(ClockId::ProcessCPUTime)).unwrap_or_default();
-        let (started, cpu_before) = (Instant::now(), cpu_time());
-        let (outcome, effort) = if self.launch.is_given() {
-            self.launch.run(problem, settings, started, workers, self.threads, context)?
-        } else {
-            local_workers::run(problem, settings, started, workers, self.threads, context, &mut |_| {})?
-        };
-        Ok((outcome.status != Status::Interrupted).then(|| Run {
-            status: Some(outcome.status),
-            objective: outcome.incumbent.map(|incumbent| incumbent.value),
-            elapsed: outcome.elapsed,
-            nodes: outcome.statistics.nodes,
-            effort,
-            coordinator: cpu_time().saturating_sub(cpu_before),
-        }))
     }
 }

@@ -1,14 +1,12 @@
 //! The options of `--simulate`.
 
-use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use gmesp_common::{Problem, Settings};
-use gmesp_coordinator::{Model, simulate};
+use gmesp::scaling::Model;
+use gmesp::{Problem, Solver};
 use tracing::info;
 
-use super::rows::Run;
-use crate::cli::{Context, Failure, solve};
+use crate::cli::Failure;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Simulation")]
@@ -42,36 +40,16 @@ fn cost(text: &str, least: f64, most: f64) -> Result<Duration, String> {
 
 impl ModelArgs {
     /// What the options leave open is measured on the instance, where there is one.
-    pub fn model(
-        &self,
-        instance: Option<&(Settings, Arc<Problem>)>,
-        threads: usize,
-        context: &Context,
-    ) -> Result<Model, Failure> {
-        let (mut tree_nodes, mut node_cost) = (100_000_000, Duration::from_millis(1));
-        if let Some((settings, problem)) =
-            instance.filter(|_| self.tree_nodes.is_none() || self.node_cost.is_none())
-        {
+    pub fn model(&self, solver: &Solver, problem: Option<&Problem>) -> Result<Model, Failure> {
+        let mut model = Model::default();
+        if let Some(problem) = problem.filter(|_| self.tree_nodes.is_none() || self.node_cost.is_none()) {
             info!("searching on one thread, to measure the tree and the cost of a node");
-            let outcome = solve::with_threads(problem, settings, Instant::now(), 1, context, &mut |_| {})?;
-            tree_nodes = outcome.statistics.nodes.max(1);
-            node_cost = outcome.elapsed.div_f64(tree_nodes as f64).max(Duration::from_nanos(1));
+            model = Model::measure(solver, problem)?;
         }
-        Ok(Model {
-            workers: 1,
-            threads,
-            tree_nodes: self.tree_nodes.unwrap_or(tree_nodes),
-            seed: 0,
-            node_cost: self.node_cost.unwrap_or(node_cost),
-            latency: self.latency.unwrap_or(Duration::from_micros(500)),
-            message_cost: self.message_cost.unwrap_or(Duration::from_micros(100)),
-        })
+        model.tree_nodes = self.tree_nodes.unwrap_or(model.tree_nodes);
+        model.node_cost = self.node_cost.unwrap_or(model.node_cost);
+        model.latency = self.latency.unwrap_or(model.latency);
+        model.message_cost = self.message_cost.unwrap_or(model.message_cost);
+        Ok(model)
     }
-}
-
-/// One simulated run; `None` if it is interrupted. Each repeat has a tree of another shape.
-pub fn run(model: Model, workers: usize, repeat: usize, context: &Context) -> Option<Run> {
-    let run = simulate(Model { workers, seed: repeat as u64, ..model }, &context.cancel)?;
-    let (elapsed, nodes, effort, coordinator) = (run.elapsed, run.nodes, run.effort, run.coordinator);
-    Some(Run { status: None, objective: None, elapsed, nodes, effort, coordinator })
 }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use gmesp::sweep::Direction;
 use serde_json::Value;
 
 use crate::cli::plot::{Figure, Panel, Scale, Series};
@@ -15,34 +16,21 @@ const BOUNDS: [(&str, &str); 5] = [
     ("auto", "auto"),
 ];
 
-/// What runs along the x axis, and what a panel holds fixed.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Direction {
-    /// Over t, for each s.
-    OverT,
-    /// Over s, for each t.
-    OverS,
-    /// Over s, for each s − t.
-    Diagonal,
+/// What the instances of one panel have in common.
+pub fn panel(direction: Direction, s: usize, t: usize) -> usize {
+    match direction {
+        Direction::OverT => s,
+        Direction::Diagonal => s - t,
+        _ => t,
+    }
 }
 
-impl Direction {
-    /// What the instances of one panel have in common.
-    pub fn panel(self, s: usize, t: usize) -> usize {
-        match self {
-            Self::OverT => s,
-            Self::OverS => t,
-            Self::Diagonal => s - t,
-        }
-    }
-
-    fn title(self, panel: usize) -> String {
-        match (self, panel) {
-            (Self::OverT, s) => format!("s = {s}"),
-            (Self::OverS, t) => format!("t = {t}"),
-            (Self::Diagonal, 0) => "t = s".into(),
-            (Self::Diagonal, below) => format!("t = s − {below}"),
-        }
+fn panel_title(direction: Direction, panel: usize) -> String {
+    match (direction, panel) {
+        (Direction::OverT, s) => format!("s = {s}"),
+        (Direction::Diagonal, 0) => "t = s".into(),
+        (Direction::Diagonal, below) => format!("t = s − {below}"),
+        (_, t) => format!("t = {t}"),
     }
 }
 
@@ -52,7 +40,7 @@ pub fn figure(title: String, rows: &[Value], direction: Direction, searched: boo
     let mut groups: BTreeMap<usize, Vec<&Value>> = BTreeMap::new();
     for row in rows {
         let [s, t] = ["s", "t"].map(|size| row[size].as_u64().unwrap_or(0) as usize);
-        groups.entry(direction.panel(s, t)).or_default().push(row);
+        groups.entry(panel(direction, s, t)).or_default().push(row);
     }
     let extrapolated = rows.iter().any(|row| row["solved"] == false);
     let (x, x_label) = match direction {
@@ -68,7 +56,12 @@ pub fn figure(title: String, rows: &[Value], direction: Direction, searched: boo
         };
         let mut add = |y_label, y_scale, series: Vec<Option<Series>>| {
             let panel = Panel::new(x_label, y_label, series.into_iter().flatten().collect());
-            panels.push(Panel { title: direction.title(key), x_scale: Scale::Whole, y_scale, ..panel });
+            panels.push(Panel {
+                title: panel_title(direction, key),
+                x_scale: Scale::Whole,
+                y_scale,
+                ..panel
+            });
         };
         let bounds = |suffix| BOUNDS.map(|(column, label)| line(label, &format!("{column}{suffix}"), false));
         let objective = line("best subset", "objective", false);

@@ -1,30 +1,22 @@
 //! `gmesp sweep`.
 
-mod bounds;
-mod concavity;
 mod figure;
-mod plan;
-mod random_constraints;
-mod range;
+mod rows;
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::process::ExitCode;
-use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use gmesp_common::{Constraint, Outcome, Problem};
-use rustix::time::{ClockId, clock_gettime};
+use gmesp::Solver;
+use gmesp::sweep::{Ranges, Row, Sweep, SweepBuilder};
 use serde_json::{Value, json};
 
-use self::bounds::Bounds;
-use self::figure::Direction;
-use self::plan::Plan;
-use self::range::Ranges;
-use super::history::History;
+use super::failure::STOPPED;
 use super::problem::{Input, ProblemArgs};
-use super::root::{self, Deadline};
 use super::search::{self, BoundName, SearchArgs};
-use super::{Context, Failure, output, plot, result, solve, table, text};
+use super::warnings::Warnings;
+use super::{Context, Failure, given, output, plot, table, text};
 
 /// A plot with more panels could be neither read nor printed.
 const MOST_PANELS: usize = 128;
@@ -86,170 +78,106 @@ pub fn run(args: Args, context: &Context) -> Result<ExitCode, Failure> {
         return Err(Failure::input("--gap and --node-limit stop a search, so they need --solve"));
     }
     output::check_files(args.csv.iter().chain(&args.plot), args.problem.files())?;
-    let input = args.problem.load()?;
-    let plan = Plan::new(&input, &args.s, args.t.as_ref())?;
-    for (s, t) in plan.instances().filter(|(s, t)| t < s).take(1) {
-        args.search.bound.kind(&input.problem(s, Some(t))?)?;
-    }
-    if !args.plot.is_empty() && plan.panels() > MOST_PANELS {
-        let panels = plan.panels();
-        return Err(Failure::input(format!(
-            "--plot would need {panels} panels, and {MOST_PANELS} is the most"
-        )));
-    }
+    // The time limit is for each instance, so only a signal stops the loading.
+    let threads = args.threads.unwrap_or(0);
+    let input = match args.problem.load(|reader| reader.threads(threads).cancel_on(&context.cancel)) {
+        Err(Failure::Stopped(stopped)) => {
+            let warnings = Warnings::from(&[STOPPED.into()][..]);
+            if context.json {
+                output::print_json(&json!({ "n": stopped.n(), "rows": [], "warnings": warnings.all() }))?;
+            }
+            return Ok(context.exit_code());
+        }
+        input => input?,
+    };
+    let (sweep, solver) = (args.sweep(&input)?, args.search.solver(context).threads(threads));
+    input.log();
+    sweep.notes().iter().for_each(|note| tracing::info!("{note}"));
 
-    let threads = args.threads.unwrap_or_else(search::cores);
-    let mut sweep = Sweep { args: &args, context, threads, rows: Vec::new(), saved: Instant::now() };
-    let swept = plan.sizes.iter().try_for_each(|(s, t_values)| sweep.add_size(&input, &plan, *s, t_values));
+    let (n, warnings) = (input.matrix.n(), sweep.warnings().into());
+    let mut table = Table { args: &args, context, n, rows: Vec::new(), warnings, saved: Instant::now() };
+    let mut unsaved = Ok(());
+    let swept = sweep.run_watched(&solver, |row| {
+        if let Err(failure) = table.add(row) {
+            unsaved = Err(failure);
+            context.cancel.cancel();
+        }
+    });
+    let swept = swept.map_err(Failure::from).and(unsaved);
     // The rows that were finished are worth having, whatever went wrong with the next.
-    let reported = if swept.is_err() && sweep.rows.is_empty() { Ok(()) } else { sweep.report(&plan) };
+    let reported =
+        if swept.is_err() && table.rows.is_empty() { Ok(()) } else { table.report(&sweep, &solver) };
     swept.and(reported).map(|()| context.exit_code())
 }
 
-struct Sweep<'a> {
+impl Args {
+    fn sweep(&self, input: &Input) -> Result<Sweep, Failure> {
+        let mut builder = Sweep::builder(input.builder(1)).s(self.s.clone());
+        builder = given(builder, self.t.clone(), SweepBuilder::t);
+        builder = builder.bounds(self.bounds.iter().map(|&name| name.into()));
+        builder = builder.random_constraints(self.random_constraints.unwrap_or(0), self.seed);
+        let sweep = if self.solve { builder.solve() } else { builder }.build()?;
+
+        let panels: BTreeSet<_> =
+            sweep.instances().map(|(s, t)| figure::panel(sweep.direction(), s, t)).collect();
+        if !self.plot.is_empty() && panels.len() > MOST_PANELS {
+            let panels = panels.len();
+            return Err(Failure::input(format!(
+                "--plot would need {panels} panels, and {MOST_PANELS} is the most"
+            )));
+        }
+        self.save_constraints.as_deref().map_or(Ok(()), output::make_folder)?;
+        Ok(sweep)
+    }
+}
+
+/// The rows so far, ascending in s and t.
+struct Table<'a> {
     args: &'a Args,
     context: &'a Context,
-    threads: usize,
+    n: usize,
     rows: Vec<Value>,
+    warnings: Warnings,
     saved: Instant,
 }
 
-impl Sweep<'_> {
-    fn bound_names(&self) -> Vec<BoundName> {
-        match (&self.args.bounds[..], self.args.search.bound) {
-            ([], BoundName::Auto) => vec![BoundName::Ddgfact, BoundName::Spectral, BoundName::Shifted],
-            ([], only) => vec![only],
-            (listed, _) => listed.to_vec(),
+impl Table<'_> {
+    /// Fails where the row's random constraints cannot be saved.
+    fn add(&mut self, row: &Row) -> Result<(), Failure> {
+        let is_new_size = self.rows.last().is_none_or(|last| last["s"] != row.s);
+        let place = |json: &Value| (json["s"].as_u64(), json["t"].as_u64());
+        let json = rows::to_json(row, self.n);
+        self.rows.insert(self.rows.partition_point(|earlier| place(earlier) < place(&json)), json);
+        self.warnings.show(&row.warnings);
+        if row.solved {
+            let (objective, gap) = (text::value(row.objective), text::gap(row.gap));
+            tracing::info!("s = {}, t = {}: objective {objective}, gap {gap}", row.s, row.t);
         }
-    }
 
-    fn deadline(&self) -> Deadline<'_> {
-        Deadline::new(Instant::now(), self.args.search.time_limit, &self.context.cancel)
-    }
-
-    fn add_size(&mut self, input: &Input, plan: &Plan, s: usize, t_values: &[usize]) -> Result<(), Failure> {
-        let cancel = &self.context.cancel;
-        if cancel.is_cancelled() {
-            return Ok(());
-        }
-        let problems = t_values.iter().map(|&t| input.problem(s, Some(t))).collect::<Result<Vec<_>, _>>()?;
-        let constraints = self.random_constraints(&problems)?;
-        let (names, first_row) = (self.bound_names(), self.rows.len());
-        let mut bounds = Bounds::new(&names);
-        for problem in problems.into_iter().take_while(|_| !cancel.is_cancelled()) {
-            let problem = Arc::new(problem.with_constraints(constraints.clone())?);
-            let row = if self.args.solve {
-                self.search(&problem)?
-            } else {
-                bounds.solve(&problem, self.threads, &self.deadline())
-            };
-            let (objective, gap) = (text::value(row["objective"].as_f64()), text::gap(row["gap"].as_f64()));
-            tracing::info!("s = {s}, t = {}: objective {objective}, gap {gap}", problem.t());
-            self.add_row(row);
-        }
-        if plan.direction == Direction::OverT {
-            let unsolved = (1..=s.min(plan.rank)).filter(|t| !t_values.contains(t));
-            self.rows.extend(unsolved.filter_map(|t| bounds.extrapolate(s, t)));
-            self.rows[first_row..].sort_by_key(|row| row["t"].as_u64());
-        }
-        Ok(())
-    }
-
-    fn add_row(&mut self, row: Value) {
-        self.rows.push(row);
         let due = self.saved.elapsed() > SAVE_EVERY || self.args.solve;
         if let Some(path) = self.args.csv.as_ref().filter(|path| due && !output::is_stream(path)) {
             table::write_csv(path, &self.rows).unwrap_or_else(|failure| tracing::warn!("{failure}"));
             self.saved = Instant::now();
         }
+        self.args.save_constraints.as_ref().filter(|_| is_new_size).map_or(Ok(()), |folder| {
+            let content = rows::constraints_csv(&row.random_constraints);
+            output::write_whole(&folder.join(format!("s{}.csv", row.s)), content.as_bytes())
+        })
     }
 
-    /// One system for all the problems of one s, so that they can be compared over t.
-    fn random_constraints(&self, problems: &[Problem]) -> Result<Vec<Constraint>, Failure> {
-        let (Some(count), Some(strictest)) = (self.args.random_constraints, problems.last()) else {
-            return Ok(Vec::new());
-        };
-        let best_subset = |problem: &Problem| {
-            root::engine(&Arc::new(problem.clone()), self.threads).best_subset(&self.deadline())
-        };
-        let best: Vec<_> = problems.iter().filter_map(best_subset).map(|found| found.subset).collect();
-        if self.context.cancel.is_cancelled() {
-            return Ok(Vec::new());
-        }
-        let (s, feasible) = (strictest.s(), |subset: &[usize]| strictest.incumbent(subset).is_some());
-        let rows = random_constraints::generate(strictest.n(), count, self.args.seed, &best, feasible).ok_or_else(|| {
-            Failure::input(format!("for s = {s}, no random constraints were found that cut off the best subset and leave another"))
-        })?;
-        if let Some(folder) = &self.args.save_constraints {
-            output::make_folder(folder)?;
-            output::write_whole(
-                &folder.join(format!("s{s}.csv")),
-                random_constraints::to_csv(&rows).as_bytes(),
-            )?;
-        }
-        Ok(rows)
-    }
-
-    /// The result of `solve`, flat.
-    fn search(&self, problem: &Arc<Problem>) -> Result<Value, Failure> {
-        let cpu_time = || Duration::try_from(clock_gettime(ClockId::ProcessCPUTime)).unwrap_or_default();
-        let (settings, cpu_before) = (self.args.search.settings(problem)?, cpu_time());
-        let mut history = History::new(&settings);
-        let observer = &mut |outcome: &Outcome| _ = history.record(outcome);
-        let outcome =
-            solve::with_threads(problem, &settings, Instant::now(), self.threads, self.context, observer)?;
-        history.record(&outcome);
-        result::warn_of_rounding(
-            problem,
-            outcome.incumbent.as_ref(),
-            result::claimed_gap(&outcome, &settings),
-        );
-        let mut row = json!({ "s": problem.s(), "t": problem.t() });
-        for (key, value) in result::to_json(&outcome, problem.as_ref().into(), Some(&history))
-            .as_object()
-            .into_iter()
-            .flatten()
-        {
-            match value {
-                Value::Object(statistics) => {
-                    statistics.iter().for_each(|(key, value)| row[key] = value.clone())
-                }
-                _ => row[key] = value.clone(),
-            }
-        }
-        row["cpu_seconds"] = cpu_time().saturating_sub(cpu_before).as_secs_f64().into();
-        Ok(row)
-    }
-
-    fn report(&self, plan: &Plan) -> Result<(), Failure> {
-        let (args, rows) = (self.args, &self.rows);
+    fn report(&self, sweep: &Sweep, solver: &Solver) -> Result<(), Failure> {
+        let Self { args, n, rows, .. } = self;
         let saved = args.csv.as_ref().map_or(Ok(()), |path| table::write_csv(path, rows));
         let printed = if self.context.json {
-            output::print_json(&json!({ "n": plan.n, "rows": rows }))
+            output::print_json(&json!({ "n": n, "rows": rows, "warnings": self.warnings.all() }))
         } else {
-            output::print(&self.to_text())
+            output::print(&rows::to_text(rows, args.solve, &sweep.bounds(solver)))
         };
         let title = match args.random_constraints {
-            Some(count) => format!("n = {}, {}", plan.n, text::count(count as u64, "random constraint")),
-            None => format!("n = {}", plan.n),
+            Some(count) => format!("n = {n}, {}", text::count(count as u64, "random constraint")),
+            None => format!("n = {n}"),
         };
-        let figure = figure::figure(title, rows, plan.direction, args.solve);
+        let figure = figure::figure(title, rows, sweep.direction(), args.solve);
         saved.and(printed).and(args.plot.iter().try_for_each(|path| figure.save(path)))
-    }
-
-    fn to_text(&self) -> String {
-        let names: Vec<String> = self.bound_names().into_iter().map(BoundName::name).collect();
-        let mut columns = vec!["s", "t", "objective"];
-        if self.args.solve {
-            columns.extend(["gap", "status", "nodes", "seconds", "subset"]);
-        } else {
-            columns.extend(names.iter().map(String::as_str).chain(["gap"]));
-        }
-        if self.rows.iter().all(|row| row["solved"] != false) {
-            return table::to_text(&self.rows, &columns, 6);
-        }
-        columns.push("solved");
-        table::to_text(&self.rows, &columns, 6)
-            + "\nWhere t was not solved, the bounds follow from concavity in t.\n"
     }
 }

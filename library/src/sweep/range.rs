@@ -1,8 +1,15 @@
-//! The values of `-s` and `-t`: lists of numbers and ranges, such as `2..31`, `1,5..s` or `s-3..s`.
+//! The values of s and t in a sweep.
 
 use std::collections::BTreeSet;
+use std::ops::RangeInclusive;
 use std::str::FromStr;
 
+use crate::Error;
+
+/// Values of s or t: made from `2..=31` or `[10, 20, 40]`, collected, or parsed from text.
+///
+/// Text has values and ranges with commas between them, such as `1,5..s`, `s-3..s` or `2..n-1:4`.
+/// There a range includes both ends, and may have a step after a colon.
 #[derive(Clone, Debug)]
 pub struct Ranges(Vec<Range>);
 
@@ -23,7 +30,7 @@ enum End {
 
 impl Ranges {
     /// The values from 1 to `most`, ascending, and whether there are others besides.
-    pub fn values(&self, n: usize, s: usize, most: usize) -> (Vec<usize>, bool) {
+    pub(super) fn values(&self, n: usize, s: usize, most: usize) -> (Vec<usize>, bool) {
         let (mut values, mut others) = (BTreeSet::new(), false);
         for &Range { first, last, step } in &self.0 {
             let (first, last) = (first.value(n, s), last.value(n, s));
@@ -35,12 +42,12 @@ impl Ranges {
         (values.into_iter().collect(), others)
     }
 
-    pub fn mentions_s(&self) -> bool {
+    pub(super) fn mentions_s(&self) -> bool {
         self.ends().any(|end| matches!(end, End::BelowS(_)))
     }
 
     /// Whether every value is a fixed distance below s.
-    pub fn follows_s(&self) -> bool {
+    pub(super) fn follows_s(&self) -> bool {
         self.ends().all(|end| matches!(end, End::BelowS(_)))
     }
 
@@ -70,6 +77,11 @@ impl End {
 }
 
 impl Range {
+    fn between(first: usize, last: usize) -> Self {
+        let end = |value: usize| End::Number(value.try_into().unwrap_or(u32::MAX));
+        Self { first: end(first), last: end(last), step: 1 }
+    }
+
     fn parse(text: &str) -> Option<Self> {
         let (ends, step) = text.split_once(':').unwrap_or((text, "1"));
         let step = step.trim().parse::<u32>().ok().filter(|&step| step > 0)? as usize;
@@ -78,10 +90,28 @@ impl Range {
     }
 }
 
-impl FromStr for Ranges {
-    type Err = String;
+impl From<RangeInclusive<usize>> for Ranges {
+    fn from(range: RangeInclusive<usize>) -> Self {
+        Self(vec![Range::between(*range.start(), *range.end())])
+    }
+}
 
-    fn from_str(text: &str) -> Result<Self, String> {
+impl<const N: usize> From<[usize; N]> for Ranges {
+    fn from(values: [usize; N]) -> Self {
+        values.into_iter().collect()
+    }
+}
+
+impl FromIterator<usize> for Ranges {
+    fn from_iter<I: IntoIterator<Item = usize>>(values: I) -> Self {
+        Self(values.into_iter().map(|value| Range::between(value, value)).collect())
+    }
+}
+
+impl FromStr for Ranges {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
         let parse = |part: &str| match Range::parse(part) {
             None => Err(format!(
                 "'{part}' is neither a value, such as 5 or s-1, nor a range, such as 2..31 or 2..30:4"
@@ -91,7 +121,7 @@ impl FromStr for Ranges {
             }
             Some(range) => Ok(range),
         };
-        text.split(',').map(parse).collect::<Result<_, _>>().map(Self)
+        text.split(',').map(parse).collect::<Result<_, _>>().map(Self).map_err(Error::setting)
     }
 }
 

@@ -1,7 +1,7 @@
 //! The random side constraints of the paper's experiments.
 
 use fastrand::Rng;
-use gmesp_common::{Constraint, Sense};
+use gmesp_common::{Cancel, Constraint, Sense};
 
 /// How many random subsets are tried as the one that stays feasible.
 const ATTEMPTS: usize = 10_000;
@@ -17,6 +17,7 @@ pub fn generate(
     seed: u64,
     best: &[Vec<usize>],
     feasible: impl Fn(&[usize]) -> bool,
+    cancel: &Cancel,
 ) -> Option<Vec<Constraint>> {
     let mut random = Rng::with_seed(seed);
     let mut row = |_| Constraint {
@@ -26,7 +27,7 @@ pub fn generate(
     };
     let mut rows: Vec<Constraint> = (0..count).map(&mut row).collect();
     let (s, mut order) = (best.first()?.len(), (0..n).collect::<Vec<_>>());
-    for _ in 0..ATTEMPTS {
+    for _ in (0..ATTEMPTS).take_while(|_| !cancel.is_cancelled()) {
         random.shuffle(&mut order);
         let kept = &order[..s];
         for row in &mut rows {
@@ -41,12 +42,6 @@ pub fn generate(
     None
 }
 
-/// The rows as `--constraints` reads them.
-pub fn to_csv(rows: &[Constraint]) -> String {
-    let line = |row: &Constraint| row.coefficients.iter().map(|a| format!("{a},")).collect::<String>();
-    rows.iter().map(|row| format!("{}<=,{}\n", line(row), row.limit)).collect()
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -55,19 +50,19 @@ mod tests {
     fn the_best_subsets_are_cut_off_and_another_is_left() {
         let best = [vec![0, 1], vec![1, 4]];
         for seed in 0..50 {
-            let rows = generate(6, 10, seed, &best, |_| true).unwrap();
+            let rows = generate(6, 10, seed, &best, |_| true, &Cancel::default()).unwrap();
             let admits = |subset: &[usize]| rows.iter().all(|row| row.holds(subset));
             assert!(!admits(&best[0]) && !admits(&best[1]));
             assert!((0..6).any(|j| (0..j).any(|i| admits(&[i, j]))));
             assert!(
                 rows.iter().flat_map(|row| &row.coefficients).all(|a| [0., 1., 2., 3., 4., 5.].contains(a))
             );
-            assert_eq!(Some(rows), generate(6, 10, seed, &best, |_| true));
+            assert_eq!(Some(rows), generate(6, 10, seed, &best, |_| true, &Cancel::default()));
         }
     }
 
     #[test]
     fn the_only_subset_cannot_be_cut_off() {
-        assert_eq!(generate(3, 10, 1, &[vec![0, 1, 2]], |_| true), None);
+        assert_eq!(generate(3, 10, 1, &[vec![0, 1, 2]], |_| true, &Cancel::default()), None);
     }
 }

@@ -1,0 +1,53 @@
+//! What every kind of result holds: a subset, a bound, and the doubts about them.
+
+use gmesp_common::{Incumbent, tolerance};
+
+use crate::Problem;
+
+/// A gap of at most this is called optimal. It is absolute, as the objective is a logarithm.
+pub const OPTIMAL_GAP: f64 = tolerance::OPTIMAL_GAP;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Answer {
+    pub incumbent: Option<Incumbent>,
+    /// Of the incumbent's variables.
+    pub names: Option<Vec<String>>,
+    pub bound: Option<f64>,
+    pub t: usize,
+    pub warnings: Vec<String>,
+}
+
+impl Answer {
+    /// With no warnings yet.
+    pub fn new(problem: &Problem, incumbent: Option<Incumbent>, bound: Option<f64>) -> Self {
+        let names = problem.names_of(incumbent.as_ref().map_or(&[], |incumbent| &incumbent.subset));
+        Self { incumbent, names, bound, t: problem.t(), warnings: Vec::new() }
+    }
+
+    /// Adds the doubts about the input and the subset. Rounding counts where it may exceed both
+    /// the gap and `finest_gap`.
+    pub fn doubted(mut self, problem: &Problem, finest_gap: f64) -> Self {
+        let rounding =
+            self.subset().and_then(|subset| problem.inner.evaluate(subset).ok()).map(|found| found.rounding);
+        self.warnings =
+            problem.doubts(self.subset().zip(rounding), self.gap().unwrap_or(0.0).max(finest_gap));
+        self
+    }
+
+    pub fn subset(&self) -> Option<&[usize]> {
+        self.incumbent.as_ref().map(|incumbent| &incumbent.subset[..])
+    }
+
+    pub fn objective(&self) -> Option<f64> {
+        self.incumbent.as_ref().map(|incumbent| incumbent.value)
+    }
+
+    pub fn gap(&self) -> Option<f64> {
+        excess(self.bound, self.objective())
+    }
+}
+
+/// How far one value is above another, where there are both.
+pub(crate) fn excess(high: Option<f64>, low: Option<f64>) -> Option<f64> {
+    Some((high? - low?).max(0.0))
+}

@@ -1,0 +1,40 @@
+//! The settings that errors speak of. Each front end has its own words for them.
+
+use std::fmt::{self, Display};
+
+use crate::Bound;
+
+/// A setting in the message of an [`Error`](crate::Error): see [`worded`](crate::Error::worded).
+/// It displays in the library's words. For the options of reading, see [`Advice`](crate::Advice).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Term {
+    /// The size of the subset.
+    S,
+    /// The number of eigenvalues.
+    T,
+    /// The choice of this bound.
+    Bound(Bound),
+    /// Where a coordinator listens.
+    Listen,
+    /// The secret that a coordinator shares with its workers.
+    Token,
+    /// Listening beyond this machine with no token.
+    Insecure,
+    /// The authority that a caller trusts for TLS.
+    TlsAuthority,
+}
+
+impl Display for Term {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(match self {
+            Self::S => "s",
+            Self::T => "t",
+            Self::Bound(bound) => return write!(formatter, "the {} bound", bound.name()),
+            Self::Listen => "the listening address",
+            Self::Token => "a token",
+            Self::Insecure => "an insecure listener",
+            Self::TlsAuthority => "its authority's certificate",
+        })
+    }
+}

@@ -1,0 +1,88 @@
+//! The result of a search, in words.
+
+use std::path::Path;
+
+use gmesp::{OPTIMAL_GAP, Outcome, Problem, Status};
+
+use super::result::Found;
+use super::text;
+
+/// The lines that `solve`, `bound` and `status` share.
+pub fn lines(found: &Found) -> Vec<(&'static str, String)> {
+    let mut lines = Vec::new();
+    if found.objective.is_some() {
+        lines.push(("Subset", text::variables(found.subset, found.names)));
+        lines.push(("Objective", text::value(found.objective)));
+    }
+    lines.extend(found.bound.map(|_| ("Bound", text::value(found.bound))));
+    lines.extend(found.gap.map(|_| ("Gap", text::gap(found.gap))));
+    lines
+}
+
+/// What it means that a problem has no solution.
+pub fn infeasible(problem: &Problem) -> String {
+    let (s, t) = (problem.s(), problem.t());
+    let forced = !(problem.forced_in().is_empty() && problem.forced_out().is_empty());
+    let demands = match (problem.constraints().len() > 0, forced) {
+        (true, true) => "meets the constraints, respects the forced choices and ",
+        (true, false) => "meets the constraints and ",
+        (false, true) => "respects the forced choices and ",
+        (false, false) => "",
+    };
+    format!("Infeasible: it is proved that no subset of size {s} {demands}has rank {t} or more.\n")
+}
+
+/// What was proved, or what gap is left and how to go on.
+pub fn of_search(outcome: &Outcome, problem: &Problem, checkpoint: Option<&Path>) -> String {
+    let mut lines = lines(&outcome.into());
+    let (nodes, seconds) = (text::count(outcome.nodes(), "node"), outcome.elapsed().as_secs_f64());
+    lines.push(("Search", format!("{nodes} in {seconds:.3} s")));
+    verdict(outcome, problem, checkpoint) + "\n" + &text::labelled(&lines)
+}
+
+/// The same, where the run was stopped while its input was being loaded.
+pub fn of_unloaded(outcome: &Outcome) -> String {
+    let (stop, change) = match outcome.status() {
+        Status::TimeLimit => ("Stopped at the time limit", " with a longer --time-limit"),
+        _ => ("Interrupted", ""),
+    };
+    let lines = text::labelled(&lines(&outcome.into()));
+    let blank = if lines.is_empty() { "" } else { "\n" };
+    format!(
+        "{stop}: the input was still being read and checked, so no subset was found.\n\
+         To go on, run the command again{change}.\n{blank}{lines}"
+    )
+}
+
+fn verdict(outcome: &Outcome, problem: &Problem, checkpoint: Option<&Path>) -> String {
+    let (stop, change) = match outcome.status() {
+        Status::Optimal => {
+            let (n, s, t, gap) = (problem.n(), problem.s(), problem.t(), OPTIMAL_GAP);
+            let allowed = if problem.is_unconstrained() { "" } else { "allowed " };
+            return format!(
+                "Optimal: proved that no {allowed}choice of {s} from {n} beats this one by more than {gap:e} (t = {t}).\n"
+            );
+        }
+        Status::Infeasible => return infeasible(problem),
+        Status::GapLimit => ("Stopped at the gap asked for", " with a smaller --gap"),
+        Status::TimeLimit if checkpoint.is_some() => ("Stopped at the time limit", ""),
+        Status::TimeLimit => ("Stopped at the time limit", " with a longer --time-limit"),
+        Status::NodeLimit => ("Stopped at the node limit", " with a higher --node-limit"),
+        _ => ("Interrupted", ""),
+    };
+    let left = match outcome.gap() {
+        Some(gap) => format!(
+            "this subset is not proved optimal; the best may be up to {} higher",
+            text::gap(Some(gap))
+        ),
+        None => "no feasible subset was found, nor is it proved that there is none".into(),
+    };
+    if outcome.has_unsaved_work() {
+        return format!("{stop}: {left}.\n");
+    }
+    let resume = match checkpoint {
+        Some(path) => format!(": it resumes from {}", text::printable(&path.to_string_lossy())),
+        None => "; add --checkpoint FILE to make a stopped search resumable".into(),
+    };
+    format!("{stop}: {left}.\nTo go on, run the command again{change}{resume}.\n")
+}
