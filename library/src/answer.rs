@@ -45,6 +45,10 @@ impl Answer {
     pub fn gap(&self) -> Option<f64> {
         excess(self.bound, self.objective())
     }
+
+    pub fn efficiency(&self) -> Option<f64> {
+        self.gap().map(|gap| (-gap / self.t as f64).exp())
+    }
 }
 
 /// How far one value is above another, where there are both.

@@ -135,6 +135,12 @@ impl Outcome {
         self.answer.gap()
     }
 
+    /// exp(−gap/t): the subset is at least this share as good as the best, in the geometric mean
+    /// of its t greatest eigenvalues. For a design, a lower bound on its D-efficiency.
+    pub fn efficiency(&self) -> Option<f64> {
+        self.answer.efficiency()
+    }
+
     /// Each doubt about the input or the answer, as a sentence. Those about the subset itself
     /// come only when the search has ended.
     ///

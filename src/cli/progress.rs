@@ -8,7 +8,8 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use super::logging::{self, LogArgs, LogFormat};
 use super::text;
 
-const HEADER: &str = "   seconds       nodes      open  explored         bound     incumbent      gap";
+const HEADER: &str =
+    "   seconds       nodes      open  explored         bound     incumbent      gap  efficiency";
 
 pub struct Progress {
     format: LogFormat,
@@ -49,6 +50,7 @@ impl Progress {
                 bound = outcome.bound(),
                 objective = outcome.objective(),
                 gap = outcome.gap(),
+                efficiency = outcome.efficiency(),
                 "progress"
             );
         } else {
@@ -72,7 +74,7 @@ impl Drop for Progress {
 
 fn row(outcome: &Outcome, improved: bool) -> String {
     format!(
-        "{}{:9.2} {:11} {:9} {:8.2}% {:>13} {:>13} {:>8}",
+        "{}{:9.2} {:11} {:9} {:8.2}% {:>13} {:>13} {:>8} {:>11}",
         if improved { '*' } else { ' ' },
         outcome.elapsed().as_secs_f64(),
         outcome.nodes(),
@@ -81,5 +83,6 @@ fn row(outcome: &Outcome, improved: bool) -> String {
         text::value(outcome.bound()),
         text::value(outcome.objective()),
         text::gap(outcome.gap()),
+        text::percent(outcome.efficiency(), 2),
     )
 }

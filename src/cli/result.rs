@@ -34,6 +34,7 @@ pub struct Found<'a> {
     pub objective: Option<f64>,
     pub bound: Option<f64>,
     pub gap: Option<f64>,
+    pub efficiency: Option<f64>,
 }
 
 impl<'a> From<&'a Outcome> for Found<'a> {
@@ -44,6 +45,7 @@ impl<'a> From<&'a Outcome> for Found<'a> {
             objective: outcome.objective(),
             bound: outcome.bound(),
             gap: outcome.gap(),
+            efficiency: outcome.efficiency(),
         }
     }
 }
@@ -56,6 +58,7 @@ impl<'a> From<&'a RootBound> for Found<'a> {
             objective: root.objective(),
             bound: root.bound(),
             gap: root.gap(),
+            efficiency: root.efficiency(),
         }
     }
 }
@@ -73,6 +76,7 @@ pub fn to_json(outcome: &Outcome, shape: Shape) -> Value {
         "objective": outcome.objective(),
         "bound": outcome.bound(),
         "gap": outcome.gap(),
+        "efficiency": outcome.efficiency(),
         "subset": numbers(outcome.subset().unwrap_or_default()),
         "names": outcome.names(),
         "n": shape.n,
@@ -104,7 +108,19 @@ pub fn to_json(outcome: &Outcome, shape: Shape) -> Value {
 pub fn to_rows(result: &Value) -> Vec<Value> {
     let row = |at: usize| {
         let mut row = json!({ "variable": result["subset"][at], "name": result["names"][at] });
-        for column in ["status", "objective", "bound", "gap", "n", "s", "t", "nodes", "seconds", "warnings"] {
+        for column in [
+            "status",
+            "objective",
+            "bound",
+            "gap",
+            "n",
+            "s",
+            "t",
+            "nodes",
+            "seconds",
+            "warnings",
+            "efficiency",
+        ] {
             row[column] = result[column].clone();
         }
         row

@@ -16,6 +16,10 @@ pub fn lines(found: &Found) -> Vec<(&'static str, String)> {
     }
     lines.extend(found.bound.map(|_| ("Bound", text::value(found.bound))));
     lines.extend(found.gap.map(|_| ("Gap", text::gap(found.gap))));
+    if let Some(efficiency) = found.efficiency.filter(|_| found.gap > Some(OPTIMAL_GAP)) {
+        let share = text::percent(Some(efficiency), if efficiency < 0.99 { 0 } else { 2 });
+        lines.push(("Quality", format!("at least {share} as good as the best")));
+    }
     lines
 }
 

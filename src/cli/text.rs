@@ -33,6 +33,12 @@ pub fn gap(gap: Option<f64>) -> String {
     }
 }
 
+/// A share in percent, rounded down so that it never claims too much.
+pub fn percent(share: Option<f64>, decimals: usize) -> String {
+    let scale = 10f64.powi(decimals as i32);
+    share.map_or("-".into(), |share| format!("{:.decimals$}%", (100.0 * share * scale).floor() / scale))
+}
+
 /// "1 node", "2 nodes".
 pub fn count(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
@@ -68,6 +74,13 @@ pub fn labelled(lines: &[(&str, String)]) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn shares_are_rounded_down() {
+        let shown =
+            [(0.979, 0), (0.999_999, 2), (1.0, 2)].map(|(share, decimals)| percent(Some(share), decimals));
+        assert_eq!(shown, ["97%", "99.99%", "100.00%"]);
+    }
 
     #[test]
     fn control_characters_are_spelled_out_and_letters_kept() {

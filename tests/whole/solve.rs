@@ -57,8 +57,9 @@ fn an_infeasible_problem_is_a_result() {
     let small = Small::new();
     let command = "solve c.csv -s 2 --force-in 1,2,3";
     let result = json(&mut small.gmesp(&format!("{command} --output r.csv --plot r.svg")));
-    let fields = ["status", "objective", "bound", "gap", "subset"].map(|field| result[field].clone());
-    assert_eq!(json!(fields), json!(["infeasible", null, null, null, []]));
+    let fields =
+        ["status", "objective", "bound", "gap", "efficiency", "subset"].map(|field| result[field].clone());
+    assert_eq!(json!(fields), json!(["infeasible", null, null, null, null, []]));
     assert!(small.read("r.csv").contains("\n,,infeasible,,,,10,2,2,"));
     assert!(ends_with(0, &mut small.gmesp(command)).0.starts_with("Infeasible: "));
 }
@@ -78,6 +79,29 @@ fn each_limit_has_its_status_and_says_how_to_go_on() {
     }
     let (summary, _) = ends_with(0, &mut small.gmesp("solve c.csv -s 6 -t 2 --bound ddgfact --gap 100"));
     assert!(summary.contains("not proved optimal") && summary.contains("smaller --gap"), "{summary}");
+}
+
+#[test]
+fn efficiency_is_a_share_of_the_best_that_the_subset_is_sure_to_have() {
+    let small = Small::new();
+    let (optimum, _) = small.optimum(6, 2, |_| true);
+    let problem = "c.csv -s 6 -t 2 --bound ddgfact";
+    let solve = format!("solve {problem} --gap 100 --threads 1");
+    let results = [&solve, &format!("bound {problem}"), &format!("sweep {problem} --csv rows.csv")]
+        .map(|command| json(&mut small.gmesp(command)));
+    for result in [&results[0], &results[1], &results[2]["rows"][0]] {
+        assert_close(&result["efficiency"], (-number(&result["gap"]) / 2.0).exp(), 1e-12);
+        assert!(number(&result["efficiency"]) < ((number(&result["objective"]) - optimum) / 2.0).exp());
+    }
+
+    let (summary, log) = ends_with(0, &mut small.gmesp(&format!("{solve} --output r.csv")));
+    let table = small.read("r.csv");
+    let percent = 100.0 * table.trim_end().rsplit(',').next().unwrap().parse::<f64>().unwrap();
+    assert!(summary.contains(&format!("at least {}% as good as the best", percent.floor())), "{summary}");
+    assert!(log.ends_with(&format!(" {:.2}%\n", (100.0 * percent).floor() / 100.0)), "{log}");
+    for table in [table, small.read("rows.csv")] {
+        assert!(table.lines().next().unwrap().ends_with(",efficiency"), "{table}");
+    }
 }
 
 #[test]
@@ -178,7 +202,11 @@ fn rounding_beyond_the_gap_is_warned_of() {
 fn logs_are_rows_or_json_or_nothing() {
     let small = Small::new();
     let log = |options| ends_with(0, &mut small.gmesp(&format!("solve c.csv -s 4 {options}"))).1;
-    assert!(log("").lines().any(|line| line.ends_with("explored         bound     incumbent      gap")));
+    assert!(
+        log("")
+            .lines()
+            .any(|line| line.ends_with("explored         bound     incumbent      gap  efficiency"))
+    );
     assert_eq!(log("--quiet"), "");
     let lines: Vec<Value> =
         log("--log-format json").lines().map(|line| serde_json::from_str(line).unwrap()).collect();

@@ -38,7 +38,7 @@ impl Solver {
     /// let root = Solver::new().bound(Bound::Spectral).root_bound(&problem)?;
     ///
     /// assert_eq!(root.subset(), Some(&[0, 2][..]));
-    /// assert!(root.bound() > root.objective());
+    /// assert!(root.bound() > root.objective() && root.efficiency() > Some(0.75));
     /// # Ok::<(), gmesp::Error>(())
     /// ```
     ///
@@ -115,6 +115,11 @@ impl RootBound {
     /// Bound less objective, where there are both.
     pub fn gap(&self) -> Option<f64> {
         self.answer.gap()
+    }
+
+    /// As [`Outcome::efficiency`](crate::Outcome::efficiency).
+    pub fn efficiency(&self) -> Option<f64> {
+        self.answer.efficiency()
     }
 
     /// Each doubt about the input or the answer, as a sentence.

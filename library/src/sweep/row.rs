@@ -26,6 +26,8 @@ pub struct Row {
     pub bound: Option<f64>,
     /// Bound less objective.
     pub gap: Option<f64>,
+    /// As [`Outcome::efficiency`].
+    pub efficiency: Option<f64>,
     /// Each doubt about the input or the answer, as a sentence.
     pub warnings: Vec<String>,
     /// Each bound that is compared. Empty where the instance was searched.
@@ -63,6 +65,7 @@ impl Row {
             objective: answer.objective(),
             bound: answer.bound,
             gap: answer.gap(),
+            efficiency: answer.efficiency(),
             names: answer.names,
             warnings: answer.warnings,
             bounds: Vec::new(),

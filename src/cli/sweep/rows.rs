@@ -8,7 +8,7 @@ use crate::cli::result::{self, Shape};
 use crate::cli::table;
 
 /// These stand last, so that every other column of the CSV keeps its place.
-const LAST: [&str; 1] = ["warnings"];
+const LAST: [&str; 2] = ["warnings", "efficiency"];
 
 pub fn to_json(row: &Row, n: usize) -> Value {
     let mut json = match &row.outcome {
@@ -16,6 +16,7 @@ pub fn to_json(row: &Row, n: usize) -> Value {
         None => bounded(row),
     };
     json["warnings"] = json!(row.warnings);
+    json["efficiency"] = row.efficiency.into();
     json
 }
 
