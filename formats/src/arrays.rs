@@ -30,6 +30,11 @@ pub(super) enum Body<'a> {
 }
 
 impl Array<'_> {
+    /// The struct that this is a field of.
+    pub fn parent(&self) -> Option<&str> {
+        self.name.rsplit_once('.').map(|(parent, _)| parent)
+    }
+
     pub fn shape(&self) -> Option<(usize, usize)> {
         match self.body {
             Body::Numbers { rows, columns, .. } => Some((rows, columns)),
@@ -68,24 +73,33 @@ pub(super) fn choose<'a>(
     options: &Options,
     spelling: Spelling,
 ) -> Fallible<&'a Array<'a>> {
+    let mut candidates: Vec<&Array> = arrays.iter().collect();
     if let Some(name) = &options.variable {
-        return match arrays.iter().rfind(|array| array.name == *name) {
-            Some(array) => Ok(array),
-            None => refuse!("there is no variable {}: the file holds {}", quote(name), describe(arrays)),
-        };
+        if let Some(array) = arrays.iter().rfind(|array| array.name == *name) {
+            return Ok(array);
+        }
+        candidates.retain(|array| array.name.starts_with(&format!("{name}.")));
+        if candidates.is_empty() {
+            refuse!("there is no variable {}: the file holds {}", quote(name), describe(arrays));
+        }
     }
-    if let [only] = arrays {
+    if let [only] = candidates[..] {
         return Ok(only);
     }
     let square = options.input == Input::Covariance;
+    // Beside other variables, a lone number is a setting and not the data.
     let tests: [&dyn Fn(usize, usize) -> bool; 3] = [
         &|rows, columns| rows.min(columns) > 1 && (rows == columns || !square),
         &|rows, columns| rows.min(columns) > 1,
-        &|rows, columns| rows.min(columns) > 0,
+        &|rows, columns| rows.min(columns) > 0 && rows.max(columns) > 1,
     ];
     for fits in tests {
-        let fitting: Vec<_> =
-            arrays.iter().filter(|array| array.shape().is_some_and(|(r, c)| fits(r, c))).collect();
+        let mut fitting = candidates.clone();
+        fitting.retain(|array| array.shape().is_some_and(|(r, c)| fits(r, c)));
+        // What was saved by itself comes before what a struct happens to hold.
+        if fitting.iter().any(|array| array.parent().is_none()) {
+            fitting.retain(|array| array.parent().is_none());
+        }
         match fitting[..] {
             [] => {}
             [only] => return Ok(only),
@@ -99,16 +113,29 @@ pub(super) fn choose<'a>(
     refuse!("there is no real matrix in it: the file holds {}", describe(arrays))
 }
 
-/// The names of n variables, where the file holds just one list of n different strings.
-pub(super) fn names(arrays: &[Array], n: usize, log: &mut Log) -> Option<Vec<String>> {
-    let mut lists = arrays.iter().filter_map(|array| match &array.body {
-        Body::Words { count, load } if *count == n && n > 1 => Some((&array.name, load)),
-        _ => None,
-    });
-    let (Some((name, load)), None) = (lists.next(), lists.next()) else { return None };
-    let names = load().ok().filter(|names| super::labels::are_distinct(names.iter()))?;
-    log.note(format!("took the names from variable {}", quote(name)));
-    Some(names)
+/// The names of the n variables of an array, where the file holds just one list of n different strings.
+pub(super) fn names(arrays: &[Array], chosen: &Array, n: usize, log: &mut Log) -> Option<Vec<String>> {
+    let mut lists = Vec::new();
+    for array in arrays.iter().filter(|array| array.parent().is_none() || array.parent() == chosen.parent()) {
+        if let Body::Words { count, load } = &array.body
+            && *count == n
+            && n > 1
+        {
+            lists.push((quote(&array.name), load));
+        }
+    }
+    let (name, load) = lists.first()?;
+    let cause = match load() {
+        _ if lists.len() > 1 => "there are several such lists",
+        Ok(names) if super::labels::are_distinct(names.iter()) => {
+            log.note(format!("took the names from variable {name}"));
+            return Some(names);
+        }
+        Ok(_) => "it repeats some",
+        Err(_) => "it is not all plain text",
+    };
+    log.note(format!("took no names from variable {name}, as {cause}"));
+    None
 }
 
 /// A matrix from a source that holds it row by row. A tile at a time keeps both in the cache.

@@ -1,41 +1,11 @@
 //! The header of a table of samples or candidate points.
 
+use super::column_roles::is_label_title;
 use super::error::{Fallible, refuse};
 use super::frame::Frame;
 use super::grid::{Kind, Row};
 use super::labels::{are_codes, are_distinct, count_from, texts};
-use super::wording::counted;
 use super::{Input, Log, Options, Separator};
-
-/// Headers of columns that tell rows apart, whatever they hold.
-pub(super) const IDENTIFIERS: [&str; 22] = [
-    "",
-    "#",
-    "id",
-    "index",
-    "idx",
-    "obs",
-    "observation",
-    "row",
-    "rownames",
-    "run",
-    "nr",
-    "no.",
-    "sample",
-    "case",
-    "subject",
-    "point",
-    "candidate",
-    "station",
-    "site",
-    "name",
-    "label",
-    "unnamed: 0",
-];
-
-/// Headers of columns that date a sample. In a design they may well be factors.
-pub(super) const CALENDAR: [&str; 11] =
-    ["date", "datum", "datetime", "timestamp", "time", "year", "month", "week", "day", "hour", "doy"];
 
 /// The header and its cell above each of `width` columns. One of numbers is taken out of `rows`.
 pub(super) fn find<'a>(
@@ -63,22 +33,18 @@ pub(super) fn find<'a>(
         let is_quoted = first.cells().all(|cell| cell.quoted) && !model.ends_quoted();
         let has_no_corner = is_short(*first, rest) && (is_quoted || count_from(0, first.cells()));
         if has_no_corner || is_numeric_header(rows, model, options.input, log)? {
-            log.note(format!(
-                "took {} for a header; {} makes it data",
-                first.name(),
-                log.spelling.no_header()
-            ));
+            let said = format!("took {} for a header", first.name());
+            match first.count(Kind::Number) == width && !is_quoted {
+                true => log.warn(format!("{said}; {} makes it data", log.spelling.no_header())),
+                false => log.note(said),
+            }
             header = Some(rows.remove(0));
         }
     }
     frame.note_passed_over(header, log);
     let Some(header) = header else { return Ok(None) };
     if !is_full(header) && !is_short(header, rows) {
-        let (name, names) = (header.name(), counted(header.len, "name"));
-        refuse!(
-            "the header on {name} has {names} for {width} columns ({} passes over it)",
-            log.spelling.no_header()
-        );
+        return Err(frame.misfit(header, width));
     }
     let corner = (!is_full(header)).then(String::new);
     Ok(Some((header, corner.into_iter().chain(texts(header.cells())).collect())))
@@ -108,8 +74,8 @@ fn is_numeric_header(rows: &[Row], model: Row, input: Input, log: &mut Log) -> F
     let is_filled = column(0).all(|cell| !cell.is_hole());
     let are_codes = are_codes(names.cells(), model);
     let from_zero = count_from(0, names.cells());
-    let corner_word = corner.text.to_lowercase();
-    let is_title = are_codes && [&IDENTIFIERS[1..], &CALENDAR].concat().contains(&corner_word.as_str());
+
+    let is_title = are_codes && is_label_title(corner.text);
     let has_index = (are_codes && has_row_names(rest, model))
         || column(0).all(|cell| cell.kind == Kind::Text)
         || (rest.len() > 2 && count_from(0, column(0)));

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::error::Fallible;
 use super::source::{self, Document};
-use super::{Advice, Dialect, Log, Variables, constraint_arrays, constraint_table};
+use super::{Advice, Dialect, Log, Variables, constraint_arrays, constraint_table, gzip};
 
 /// The sign between a row's coefficients and its limit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,6 +15,18 @@ pub enum Comparison {
     AtLeast,
     /// `=`
     Equal,
+}
+
+impl Comparison {
+    /// The comparison that a cell spells.
+    pub(super) fn of(text: &str) -> Option<Self> {
+        match text {
+            "<=" | "=<" | "≤" => Some(Self::AtMost),
+            ">=" | "=>" | "≥" => Some(Self::AtLeast),
+            "=" | "==" => Some(Self::Equal),
+            _ => None,
+        }
+    }
 }
 
 /// One row of a file of constraints. Its numbers are finite.
@@ -35,7 +47,7 @@ pub fn constraints(
     dialect: &Dialect,
     log: &mut Log,
 ) -> Fallible<Vec<Constraint>> {
-    let bytes = source::unpacked(source::bytes(path, log)?)?;
+    let bytes = gzip::unpacked(source::bytes(path, log)?)?;
     match source::parse(&bytes, dialect, Advice::ConstraintsSheet, log)? {
         Document::Table(grid) => constraint_table::read(&grid, dialect.header, variables, log),
         Document::Arrays(arrays) => constraint_arrays::read(&arrays, variables, log),

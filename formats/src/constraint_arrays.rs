@@ -75,7 +75,7 @@ pub(super) fn read(arrays: &[Array], variables: &Variables, log: &mut Log) -> Fa
     };
     let others: Vec<_> = arrays.iter().filter(|array| !is_read(array)).collect();
     if !others.is_empty() {
-        log.note(format!("did not use {}", describe(others)));
+        log.warn(format!("did not use {}", describe(others)));
     }
     Ok(constraints)
 }

@@ -1,15 +1,20 @@
 //! Text tables: finds the separator, passes over comments, and fills a grid.
 
+use super::comments::{self, is_marked};
 use super::error::{Fallible, refuse};
 use super::fields::{self, Scanner};
 use super::grid::Grid;
-use super::wording::counted;
-use super::{Decimal, Dialect, Log, Separator, limits, number};
+use super::{Decimal, Dialect, Log, Separator, brackets, limits, number};
 
 pub(super) fn read(text: &str, dialect: &Dialect, log: &mut Log) -> Fallible<Grid> {
     // Old DOS files end with Ctrl-Z.
     let text = text.trim_end_matches('\x1a');
     check_octave(text)?;
+    if dialect.decimal != Some(Decimal::Comma)
+        && let Some(grid) = brackets::read(text, log)?
+    {
+        return Ok(grid);
+    }
     let stated = stated_separator(text);
     let separator = dialect.separator.or(stated).unwrap_or_else(|| match find_separator(text) {
         // One number to a line, as the comma is said to be decimal and no quotes shield it.
@@ -25,19 +30,14 @@ pub(super) fn read(text: &str, dialect: &Dialect, log: &mut Log) -> Fallible<Gri
     if stated.is_some() {
         scanner.next_line();
     }
-    let (mut commented_rows, mut first_commented) = (0, None);
     while !scanner.rest.is_empty() {
         log.proceed()?;
         let line = scanner.line;
-        if is_comment(scanner.rest) && !begins_with_name(&scanner, &grid) {
-            let comment = scanner.next_line().trim_start().trim_start_matches(['#', '%', '/']);
-            let cells = || fields::split(comment, separator).take(limits::ORDER + 3);
-            if cells().nth(2).is_some() && cells().skip(1).all(|cell| number::is_number(&cell.text)) {
-                commented_rows += 1;
-                first_commented.get_or_insert(line);
-            } else if grid.rows().len() == 0 {
-                grid.comment = cells().map(|cell| cell.text.into_owned()).collect();
-            }
+        if is_marked(scanner.rest) && !begins_with_name(&scanner, &grid) {
+            // A line at a time, so that a stray quote in a comment takes no row with it.
+            fields::split(scanner.next_line(), separator)
+                .try_for_each(|field| grid.push_text(&field.text, field.quoted))?;
+            grid.end_marked_row(line)?;
             continue;
         }
         while let Some(field) = scanner.field() {
@@ -46,20 +46,9 @@ pub(super) fn read(text: &str, dialect: &Dialect, log: &mut Log) -> Fallible<Gri
         grid.end_row(line)?;
         scanner.next_line();
     }
-    if let Some(line) = first_commented {
-        log.note(format!(
-            "passed over {} of numbers marked as comments, first line {line}; a label that begins with # or % \
-             needs quotes",
-            counted(commented_rows, "row")
-        ));
-    }
+    comments::settle(&mut grid, dialect.header, log);
     grid.finish(dialect.decimal, log)?;
     Ok(grid)
-}
-
-fn is_comment(line: &str) -> bool {
-    let line = line.trim_start_matches([' ', '\t']);
-    ["#", "%", "//", "```"].iter().any(|mark| line.starts_with(mark))
 }
 
 /// Whether what looks like a comment mark is part of `#N/A`, or of a name in the header.
@@ -135,6 +124,8 @@ fn fit(lines: &[&str], separator: Separator) -> Fit {
             cells += 1;
             if number::is_number(&field.text) {
                 digits += field.text.bytes().filter(u8::is_ascii_digit).count();
+            } else if number::truth(&field.text).is_some() {
+                digits += 1;
             } else if !field.quoted {
                 fit.leaves_runs |=
                     field.text.split_whitespace().filter(|word| number::is_number(word)).count() > 1;
@@ -150,13 +141,21 @@ fn fit(lines: &[&str], separator: Separator) -> Fit {
 /// The separator that leaves the most digits inside numbers, on the first and the last lines.
 fn find_separator(text: &str) -> Separator {
     const WINDOW: usize = 1 << 20;
-    fn lines(text: &str) -> impl DoubleEndedIterator<Item = &str> {
-        let lines = text.split(['\n', '\r']).filter(|line| !line.trim().is_empty() && !is_comment(line));
+    fn lines(text: &str, with_marked: bool) -> impl DoubleEndedIterator<Item = &str> {
+        let lines = text
+            .split(['\n', '\r'])
+            .filter(move |line| !line.trim().is_empty() && (with_marked || !is_marked(line)));
         lines.map(|line| &line[..line.floor_char_boundary(4096)])
     }
     let head = &text[..text.floor_char_boundary(WINDOW)];
     let tail = &text[text.floor_char_boundary(text.len().saturating_sub(WINDOW))..];
-    let sample: Vec<&str> = lines(head).take(40).chain(lines(tail).rev().take(20)).collect();
+    let sample =
+        |marked| lines(head, marked).take(40).chain(lines(tail, marked).rev().take(20)).collect::<Vec<_>>();
+    // Every row's label may begin with a mark, which leaves only the header.
+    let sample = sample(
+        lines(head, false).nth(1).is_none()
+            && !lines(head, false).any(|line| line.ends_with(|c: char| c.is_ascii_digit())),
+    );
     // Of equals, the last wins: `1,5;2,5` splits at the semicolon.
     let best = [Separator::Comma, Separator::Bar, Separator::Semicolon, Separator::Tab]
         .map(|separator| (separator, fit(&sample, separator)))

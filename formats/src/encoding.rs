@@ -15,10 +15,7 @@ pub(super) fn decode<'a>(bytes: &'a [u8], log: &mut Log) -> Fallible<Cow<'a, str
     let text = match encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]) {
         Some(text) => text,
         None if marked.is_some() => refuse!("it begins as {} text, but is damaged", encoding.name()),
-        None => {
-            log.note("the text is not UTF-8, and was read as Windows-1252".into());
-            WINDOWS_1252.decode_without_bom_handling(bytes).0
-        }
+        None => guess(bytes, log),
     };
     if text.contains('\0') {
         refuse!(
@@ -27,6 +24,24 @@ pub(super) fn decode<'a>(bytes: &'a [u8], log: &mut Log) -> Fallible<Cow<'a, str
         );
     }
     Ok(text)
+}
+
+/// Text that is not UTF-8: that with a few damaged bytes, or else a code page, which nothing tells.
+fn guess<'a>(bytes: &'a [u8], log: &mut Log) -> Cow<'a, str> {
+    let (mut sound, mut damaged) = (0, 0);
+    for chunk in bytes.utf8_chunks() {
+        sound += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
+        damaged += chunk.invalid().len();
+    }
+    let line = bytes.utf8_chunks().next().map_or(0, |chunk| chunk.valid().matches('\n').count()) + 1;
+    if sound > 2 * damaged {
+        log.warn(format!("line {line} holds a byte that is not UTF-8: such bytes were read as \u{fffd}"));
+        return String::from_utf8_lossy(bytes);
+    }
+    log.warn(format!(
+        "the text is not UTF-8, and was read as Windows-1252: save it as UTF-8 if names are garbled, first on line {line}"
+    ));
+    WINDOWS_1252.decode_without_bom_handling(bytes).0
 }
 
 /// Tables are mostly ASCII, so in UTF-16 every other byte is zero.

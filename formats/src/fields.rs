@@ -98,40 +98,65 @@ impl<'a> Scanner<'a> {
 
     /// A field in quotes. One whose quote does not close where a field ends is plain text.
     fn in_quotes(&mut self) -> Option<Cow<'a, str>> {
-        /// So that a stray quote does not swallow the table.
-        const LONGEST: usize = 2000;
-        let bytes = self.rest.as_bytes();
-        let bytes = &bytes[..bytes.len().min(LONGEST)];
-        let quote = *bytes.first().filter(|b| matches!(b, b'"' | b'\''))?;
-        let mut end = 1;
+        let quote = *self.rest.as_bytes().first().filter(|b| matches!(b, b'"' | b'\''))?;
+        let (inner, after, escape) = [Escape::Backslash, Escape::Doubled].into_iter().find_map(|escape| {
+            let end = self.closing_quote(quote, escape)?;
+            Some((&self.rest[1..end], self.after_field(end + 1)?, escape))
+        })?;
+        let breaks = inner.bytes().filter(|&b| is_line_end(b)).count() - inner.matches("\r\n").count();
+        if breaks > 0 && self.holds_rows(inner) {
+            return None;
+        }
+        *self = Self { line: self.line + breaks, ..after };
+        let (quote, inner) = (char::from(quote), inner.trim());
+        if !inner.contains(quote) {
+            return Some(inner.into());
+        }
+        let escaped = String::from_iter([if escape == Escape::Backslash { '\\' } else { quote }, quote]);
+        Some(inner.replace(&escaped, &quote.to_string()).into())
+    }
+
+    fn closing_quote(&self, quote: u8, escape: Escape) -> Option<usize> {
+        let (bytes, mut end) = (self.rest.as_bytes(), 1);
+        let is_one_line = quote == b'\'' || escape == Escape::Backslash;
         loop {
-            end +=
-                bytes.get(end..)?.iter().position(|&b| b == quote || (quote == b'\'' && is_line_end(b)))?;
-            // R's write.table escapes a quote with a backslash.
-            let escaped = self.mark.is_none() && bytes[end - 1] == b'\\';
-            match bytes[end] {
-                byte if byte != quote => return None,
-                _ if escaped => end += 1,
-                _ if bytes.get(end + 1) == Some(&quote) => end += 2,
-                _ => break,
+            end += bytes.get(end..)?.iter().position(|&b| b == quote || (is_one_line && is_line_end(b)))?;
+            match escape {
+                _ if bytes[end] != quote => return None,
+                Escape::Backslash if bytes[end - 1] == b'\\' => end += 1,
+                Escape::Doubled if bytes.get(end + 1) == Some(&quote) => end += 2,
+                _ => return Some(end),
             }
         }
-        let mut after = Self { rest: &self.rest[end + 1..], after_number: false, ..*self };
+    }
+
+    /// The scanner at this offset, where a field ends there.
+    fn after_field(&self, offset: usize) -> Option<Self> {
+        let mut after = Self { rest: &self.rest[offset..], after_number: false, ..*self };
         if self.mark.is_some() {
             after.skip_padding();
         }
-        if !after.rest.bytes().next().is_none_or(|b| self.ends_field(b)) {
-            return None;
-        }
-        let inner = &self.rest[1..end];
-        after.line += inner.bytes().filter(|&b| is_line_end(b)).count() - inner.matches("\r\n").count();
-        *self = after;
-        Some(match inner.contains(quote as char) {
-            false => inner.trim().into(),
-            true if quote == b'\'' => inner.trim().replace("''", "'").into(),
-            true => inner.trim().replace("\"\"", "\"").replace("\\\"", "\"").into(),
+        after.rest.bytes().next().is_none_or(|b| self.ends_field(b)).then_some(after)
+    }
+
+    /// Whether quoted lines are mostly numbers, as when two stray quotes enclose a part of the table.
+    fn holds_rows(&self, quoted: &'a str) -> bool {
+        quoted.split(['\n', '\r']).skip(1).any(|rest| {
+            let mut line = Self { rest, ..*self };
+            let are_numbers: Vec<bool> =
+                std::iter::from_fn(|| line.field()).map(|field| number::is_number(&field.text)).collect();
+            are_numbers.len() > 1 && are_numbers.iter().filter(|&&is| is).count() * 2 >= are_numbers.len()
         })
     }
+}
+
+/// How a quote is written inside quotes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Escape {
+    /// As R's `write.table` does.
+    Backslash,
+    /// As in CSV.
+    Doubled,
 }
 
 /// The fields of one line.

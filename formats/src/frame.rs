@@ -1,6 +1,6 @@
 //! Tells a table's body from the titles, header and footnotes around it.
 
-use super::error::{Fallible, refuse};
+use super::error::{Fallible, Fault, refuse};
 use super::grid::{Grid, Kind, Row};
 use super::labels::are_distinct;
 use super::wording::{counted, quote};
@@ -21,12 +21,48 @@ pub(super) struct Frame<'a> {
 
 impl<'a> Frame<'a> {
     pub fn new(grid: &'a Grid, stated: Option<Header>) -> Fallible<Self> {
-        let mut body: Vec<Row> = grid.rows().collect();
+        Self::of(grid.rows().collect(), stated)
+    }
+
+    /// As [`Self::new`], for rows of one length, which may follow a line with their number and that length.
+    pub fn after_size_line(grid: &'a Grid, stated: Option<Header>, log: &mut Log) -> Fallible<Self> {
+        let mut rows = grid.rows().take(REACH).skip_while(|row| row.get(0).kind != Kind::Number);
+        let Some(size) = rows.next().filter(|row| row.len <= 2 && row.cells().all(|cell| cell.is_digits()))
+        else {
+            return Self::new(grid, stated);
+        };
+        let gives_size = |frame: &Self| {
+            let (height, model) = (frame.body.len() as f64, frame.model);
+            [model.len, model.count(Kind::Number)].iter().any(|&width| {
+                let given = || size.cells().map(|cell| cell.value);
+                [[height, width as f64], [width as f64, height]].iter().any(|sizes| given().eq(*sizes))
+                    || given().eq([height])
+            })
+        };
+        match Self::of(grid.rows().filter(|row| row.line != size.line).collect(), stated)
+            .ok()
+            .filter(gives_size)
+        {
+            Some(frame) if frame.model.len != size.len => {
+                log.note(format!("passed over {}, which gives the table's size", size.name()));
+                return Ok(frame);
+            }
+            // It has the table's shape, so it is data.
+            Some(_) if stated.is_none() => log.warn(format!(
+                "{} may give the table's size, and was kept as data: delete it if it is none",
+                size.name()
+            )),
+            _ => {}
+        }
+        Self::new(grid, stated)
+    }
+
+    fn of(mut body: Vec<Row<'a>>, stated: Option<Header>) -> Fallible<Self> {
         let Some(&last) = body.last() else { refuse!("it is empty") };
         let mut above = Vec::new();
         if let Some(Header::Line(line)) = stated {
             let Some(at) = body.iter().position(|row| row.line == line) else {
-                refuse!("there is no header on line {line}: that line is empty, a comment or past the end");
+                refuse!("there is no header on line {line}: that line is empty or past the end");
             };
             above.extend(body.drain(..=at));
         }
@@ -72,23 +108,50 @@ impl<'a> Frame<'a> {
         self.above.last().copied().filter(|row| self.is_header_open() && is_header(row))
     }
 
+    /// The refusal of a header that does not fit the table.
+    pub fn misfit(&self, header: Row, width: usize) -> Fault {
+        // A line that the user called a header may be numbers, which no option passes over.
+        let advice = match self.is_header_open() {
+            true => format!(" ({} passes over it)", header.spelling().no_header()),
+            false => String::new(),
+        };
+        Fault(format!(
+            "the header on {} has {} for {width} columns{advice}",
+            header.name(),
+            counted(header.len, "name")
+        ))
+    }
+
     pub fn note_passed_over(&self, header: Option<Row>, log: &mut Log) {
         let others =
             self.above.iter().chain(&self.below).filter(|row| header.is_none_or(|h| h.line != row.line));
-        note_passed_over(&others.copied().collect::<Vec<_>>(), log);
+        let may_be_data = |row: &Row| {
+            row.len == self.model.len
+                && row.separator() != Some(Separator::Space)
+                && row.count(Kind::Number) > 0
+        };
+        let (doubtful, words): (Vec<Row>, Vec<Row>) = others.copied().partition(may_be_data);
+        note_passed_over(&words, log);
+        log.warnings.extend(
+            passed_over(&doubtful)
+                .map(|said| format!("{said}; it is as wide as the table, but mostly words")),
+        );
     }
 }
 
 pub(super) fn note_passed_over(rows: &[Row], log: &mut Log) {
-    if let Some(first) = rows.first() {
-        let words: Vec<_> = first.cells().take(20).map(|cell| cell.text).collect();
-        log.note(format!(
-            "passed over {} of text outside the table, first {}: {}",
-            counted(rows.len(), "line"),
-            first.name(),
-            quote(words.join(" ").trim())
-        ));
-    }
+    log.notes.extend(passed_over(rows));
+}
+
+fn passed_over(rows: &[Row]) -> Option<String> {
+    let first = rows.first()?;
+    let words: Vec<_> = first.cells().take(20).map(|cell| cell.text).collect();
+    Some(format!(
+        "passed over {} of text outside the table, first {}: {}",
+        counted(rows.len(), "line"),
+        first.name(),
+        quote(words.join(" ").trim())
+    ))
 }
 
 /// The row with the most numbers near either end; where most rows have one length, a row of that length.

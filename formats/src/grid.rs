@@ -38,6 +38,8 @@ pub(super) struct Grid {
     cells: Vec<Stored>,
     text: String,
     rows: Vec<Span>,
+    /// Lines that begin with a comment mark, until they are told from comments.
+    marked: Vec<Span>,
     row_start: usize,
     /// Empty columns at the left of every row.
     margin: usize,
@@ -46,11 +48,16 @@ pub(super) struct Grid {
     /// The cells of the last comment above the table, where NumPy puts a header.
     pub comment: Vec<String>,
     spelling: Spelling,
+    /// The decimal mark, where the user gave it.
+    stated_mark: Option<Decimal>,
+    /// Some cell is True or False.
+    has_truths: bool,
 }
 
 impl Grid {
     pub fn push_text(&mut self, text: &str, quoted: bool) -> Fallible<()> {
         let (kind, value) = classify(text, Decimal::Point);
+        self.has_truths |= kind == Kind::Number && number::truth(text).is_some();
         self.push(text, Stored { value, end: 0, kind, quoted, exact: false })
     }
 
@@ -85,9 +92,27 @@ impl Grid {
         Ok(())
     }
 
+    /// Ends a row that may be a comment, and keeps it apart.
+    pub fn end_marked_row(&mut self, line: usize) -> Fallible<()> {
+        let before = self.rows.len();
+        self.end_row(line)?;
+        self.marked.extend(self.rows.drain(before..));
+        Ok(())
+    }
+
+    /// Makes rows of the marked ones on these ascending lines, and forgets the others.
+    pub fn admit_marked(&mut self, lines: &[usize]) {
+        let marked = std::mem::take(&mut self.marked).into_iter();
+        self.rows.extend(marked.filter(|span| lines.binary_search(&(span.line as usize)).is_ok()));
+        self.rows.sort_by_key(|span| span.line);
+    }
+
     /// Settles the margin and the decimal mark, once every cell is in.
     pub fn finish(&mut self, decimal: Option<Decimal>, log: &mut Log) -> Fallible<()> {
-        self.spelling = log.spelling;
+        (self.spelling, self.stated_mark) = (log.spelling, decimal);
+        if self.has_truths {
+            log.note("read True and False as 1 and 0".into());
+        }
         let indent = |row: Row| row.cells().take_while(|cell| cell.kind == Kind::Empty).count();
         self.margin = self.rows().map(indent).min().unwrap_or(0);
         let commas = self.text.contains(',');
@@ -140,26 +165,31 @@ impl Grid {
                      give {point} or {comma}"
                 );
             }
-            log.note(format!(
-                "the mark in {text} ({place}) was taken to group thousands; {} overrules",
-                log.spelling.of(Advice::Decimal(None))
-            ));
+            log.note(format!("the mark in {text} ({place}) was taken to group thousands, as other numbers have the other mark"));
         }
         Ok(mark)
     }
 
     /// The comment above the table, where it can hardly be anything but a header of that width.
-    pub fn commented_header(&self, width: usize) -> Option<Vec<String>> {
+    pub fn commented_header(&self, width: usize, log: &mut Log) -> Option<Vec<String>> {
         let fits = self.comment.len() == width && width > 2 && self.separator != Some(Separator::Space);
+        if fits {
+            log.note("took the names from the comment above the table, without its mark".into());
+        }
         fits.then(|| self.comment.clone())
     }
 
     pub fn rows(&self) -> impl DoubleEndedIterator<Item = Row<'_>> + ExactSizeIterator {
-        self.rows.iter().map(|span| {
-            let [start, len, written, line] =
-                [span.start, span.len, span.written, span.line].map(|n| n as usize);
-            Row { grid: self, start, len, written, line, offset: 0 }.skip(self.margin)
-        })
+        self.rows.iter().map(|span| self.row(span))
+    }
+
+    pub fn marked_rows(&self) -> impl Iterator<Item = Row<'_>> {
+        self.marked.iter().map(|span| self.row(span))
+    }
+
+    fn row(&self, span: &Span) -> Row<'_> {
+        let [start, len, written, line] = [span.start, span.len, span.written, span.line].map(|n| n as usize);
+        Row { grid: self, start, len, written, line, offset: 0 }.skip(self.margin)
     }
 
     fn cell(&self, index: usize) -> Cell<'_> {
@@ -170,7 +200,7 @@ impl Grid {
 }
 
 fn classify(text: &str, decimal: Decimal) -> (Kind, f64) {
-    match number::parse(text, decimal) {
+    match number::parse(text, decimal).or_else(|| number::truth(text)) {
         Some(value) => (Kind::Number, value),
         None if text.is_empty() => (Kind::Empty, f64::NAN),
         None if number::is_missing(text) => (Kind::Missing, f64::NAN),
@@ -269,10 +299,10 @@ impl<'a> Row<'a> {
             Kind::Empty => format!("{place} is empty, where a number must be"),
             Kind::Missing | Kind::Number => format!("{place} holds {text}, which is not a finite number"),
             Kind::Text if number::is_number(cell.text) => {
-                format!(
-                    "{place} holds {text}, with another decimal mark than the rest of the file (see {})",
-                    self.spelling().of(Advice::Decimal(None))
-                )
+                let stated =
+                    self.grid.stated_mark.map(|mark| self.spelling().of(Advice::Decimal(Some(mark))));
+                let other = stated.unwrap_or("the rest of the file".into());
+                format!("{place} holds {text}, with another decimal mark than {other}")
             }
             Kind::Text => format!("{place} holds {text}, which is not a number"),
         })

@@ -69,7 +69,7 @@ pub(super) fn align(header: Vec<String>, rows: &mut [Row], log: &mut Log) -> Fal
         if is_count(&labels) {
             return Ok(header);
         }
-        log.note(format!(
+        log.warn(format!(
             "{} has the label {} but its column is {}: rows and columns were taken to be in one order",
             rows[i].name(),
             quote(&labels[i]),

@@ -1,25 +1,18 @@
 //! MATLAB's level-5 files (`-v6` and `-v7`), after MathWorks' "MAT-File Format".
 
-use std::borrow::Cow;
-use std::io::Read;
-
-use flate2::read::ZlibDecoder;
 use nalgebra::DMatrix;
 
-use super::arrays::{Array, Body, Numeric, Storage};
-use super::error::{Fallible, Fault, refuse};
-use super::limits;
+use super::arrays::{Array, Body};
+use super::error::{Fallible, refuse};
+use super::mat_elements::{Element, Elements, UTF8, UTF32, damaged};
 use super::wording::quote;
 
 const HEADER: usize = 128;
 /// Enough of a variable for its flags, dimensions and name.
 const HEADING: usize = 1024;
 
-const MATRIX: u32 = 14;
-const COMPRESSED: u32 = 15;
-const UTF8: u32 = 16;
-
 const CELL_CLASS: u32 = 1;
+const STRUCT_CLASS: u32 = 2;
 const CHAR_CLASS: u32 = 4;
 const SPARSE_CLASS: u32 = 5;
 const OPAQUE_CLASS: u32 = 17;
@@ -46,100 +39,18 @@ pub(super) fn arrays(bytes: &[u8]) -> Fallible<Vec<Array<'_>>> {
         let start = variable.contents(HEADING)?;
         let heading = Heading::read(&mut Elements { rest: &start, big_endian })?;
         // The nameless one is MATLAB's own record of objects.
-        if !heading.name.is_empty() {
-            arrays.push(Array { body: heading.body(variable), name: heading.name });
+        if heading.name.is_empty() {
+            continue;
+        }
+        let place = Place { variable, fields: Vec::new() };
+        let fields =
+            heading.is_struct().then(|| load(variable, |_, parts| place.members(&heading.name, parts)));
+        match fields {
+            Some(Ok(fields)) if !fields.is_empty() => arrays.extend(fields),
+            _ => arrays.push(Array { body: heading.body(place), name: heading.name }),
         }
     }
     Ok(arrays)
-}
-
-fn damaged() -> Fault {
-    Fault("the .mat file is damaged or cut short".into())
-}
-
-/// A run of tagged elements.
-struct Elements<'a> {
-    rest: &'a [u8],
-    big_endian: bool,
-}
-
-#[derive(Clone, Copy)]
-struct Element<'a> {
-    tag: u32,
-    data: &'a [u8],
-    big_endian: bool,
-}
-
-impl<'a> Elements<'a> {
-    fn take(&mut self, count: usize) -> Fallible<&'a [u8]> {
-        self.rest.split_off(..count).ok_or_else(damaged)
-    }
-
-    fn word(&mut self) -> Fallible<u32> {
-        let storage = Storage { kind: Numeric::Unsigned, size: 4, big_endian: self.big_endian };
-        Ok(storage.value(self.take(4)?) as u32)
-    }
-
-    fn next(&mut self) -> Fallible<Element<'a>> {
-        let (first, big_endian) = (self.word()?, self.big_endian);
-        // Up to four bytes share eight with their tag and size.
-        if first >> 16 != 0 {
-            let data = self.take(4)?.get(..first as usize >> 16).ok_or_else(damaged)?;
-            return Ok(Element { tag: first & 0xffff, data, big_endian });
-        }
-        let size = self.word()? as usize;
-        let data = self.take(size)?;
-        if first != COMPRESSED {
-            self.take((size.wrapping_neg() % 8).min(self.rest.len()))?;
-        }
-        Ok(Element { tag: first, data, big_endian })
-    }
-}
-
-impl<'a> Element<'a> {
-    /// What is inside a variable; of a compressed one, at most `most` bytes.
-    fn contents(self, most: usize) -> Fallible<Cow<'a, [u8]>> {
-        match self.tag {
-            MATRIX => return Ok(self.data.into()),
-            COMPRESSED => {}
-            _ => return Err(damaged()),
-        }
-        let mut decoder = ZlibDecoder::new(self.data);
-        let mut tag = [0; 8];
-        decoder.read_exact(&mut tag).map_err(|_| damaged())?;
-        let size = Elements { rest: &tag[4..], big_endian: self.big_endian }.word()? as usize;
-        limits::check_bytes(size.min(most) as u64)?;
-        // Asking for more than there is makes the decoder reach its checksum.
-        let mut contents = Vec::new();
-        decoder.take(most.min(size + 8) as u64).read_to_end(&mut contents).map_err(|_| damaged())?;
-        if contents.len() >= size + 8 {
-            return Err(damaged());
-        }
-        Ok(contents.into())
-    }
-
-    /// The numbers, in whichever type MATLAB found smallest.
-    fn numbers(self) -> Fallible<impl ExactSizeIterator<Item = f64>> {
-        let (kind, size) = match self.tag {
-            1 => (Numeric::Signed, 1),
-            2 | UTF8 => (Numeric::Unsigned, 1),
-            3 => (Numeric::Signed, 2),
-            4 | 17 => (Numeric::Unsigned, 2),
-            5 => (Numeric::Signed, 4),
-            6 | 18 => (Numeric::Unsigned, 4),
-            7 => (Numeric::Float, 4),
-            9 => (Numeric::Float, 8),
-            12 => (Numeric::Signed, 8),
-            13 => (Numeric::Unsigned, 8),
-            _ => return Err(damaged()),
-        };
-        Ok(Storage { kind, size, big_endian: self.big_endian }.values(self.data))
-    }
-
-    /// Indices or sizes. A negative one becomes too large for any use.
-    fn indices(self) -> Fallible<impl ExactSizeIterator<Item = usize>> {
-        Ok(self.numbers()?.map(|index| if index >= 0.0 { index as usize } else { usize::MAX }))
-    }
 }
 
 struct Heading {
@@ -162,17 +73,21 @@ impl Heading {
         self.flags & 0xff
     }
 
-    fn body<'a>(&self, variable: Element<'a>) -> Body<'a> {
+    fn is_struct(&self) -> bool {
+        self.class() == STRUCT_CLASS && self.shape == [1, 1]
+    }
+
+    fn body<'a>(&self, place: Place<'a>) -> Body<'a> {
         match (self.class(), &self.shape[..]) {
             _ if self.flags & COMPLEX_FLAG != 0 => Body::Other("complex".into()),
             (SPARSE_CLASS..=15, &[rows, columns]) => {
-                Body::Numbers { rows, columns, load: Box::new(move || load(variable, Self::matrix)) }
+                Body::Numbers { rows, columns, load: Box::new(move || place.load(Self::matrix)) }
             }
             (CHAR_CLASS, &[count, _]) | (CELL_CLASS, &[count, 1] | &[1, count]) => {
-                Body::Words { count, load: Box::new(move || load(variable, Self::words)) }
+                Body::Words { count, load: Box::new(move || place.load(Self::words)) }
             }
             (SPARSE_CLASS..=15, shape) => Body::Other(format!("an array of {} dimensions", shape.len())),
-            _ => Body::Other("a struct, cell array, table or object".into()),
+            _ => Body::Other("a struct array, cell array, table or object".into()),
         }
     }
 
@@ -216,18 +131,89 @@ impl Heading {
             };
             return (0..rows * columns).map(|_| load(parts.next()?, word)).collect();
         }
-        let text = parts.next()?;
-        let units: Vec<u16> = match text.tag {
-            UTF8 => String::from_utf8_lossy(text.data).encode_utf16().collect(),
-            _ => text.indices()?.map(|unit| unit as u16).collect(),
-        };
-        let row =
-            |i| String::from_utf16_lossy(&units.iter().copied().skip(i).step_by(rows).collect::<Vec<_>>());
-        Ok((0..rows).map(|i| row(i).trim_matches([' ', '\0']).to_owned()).collect())
+        character_rows(parts.next()?, rows, columns)
     }
 }
 
-fn load<T>(variable: Element, read: impl Fn(&Heading, &mut Elements) -> Fallible<T>) -> Fallible<T> {
+/// The rows of a character matrix, which is stored column by column. Its width is in bytes for
+/// Octave, in characters for SciPy, and in UTF-16 units for MATLAB: only the count tells which.
+fn character_rows(text: Element, rows: usize, columns: usize) -> Fallible<Vec<String>> {
+    fn split<T: Copy>(units: &[T], rows: usize, decode: impl Fn(Vec<T>) -> String) -> Vec<String> {
+        let row = |i| decode(units.iter().copied().skip(i).step_by(rows).collect());
+        (0..rows).map(|i| row(i).trim_matches([' ', '\0']).to_owned()).collect()
+    }
+    let fits = |count: usize| rows == 1 || Some(count) == rows.checked_mul(columns);
+    if matches!(text.tag, 1 | 2 | UTF8) && fits(text.data.len()) {
+        let latin = |bytes: Vec<u8>| bytes.into_iter().map(char::from).collect();
+        return Ok(split(text.data, rows, |row| {
+            String::from_utf8(row).unwrap_or_else(|not| latin(not.into_bytes()))
+        }));
+    }
+    let (characters, units): (Vec<char>, Vec<u16>) = match text.tag {
+        UTF8 => {
+            let text = String::from_utf8_lossy(text.data);
+            (text.chars().collect(), text.encode_utf16().collect())
+        }
+        UTF32 => (text.indices()?.filter_map(|code| char::from_u32(code as u32)).collect(), Vec::new()),
+        _ => (Vec::new(), text.indices()?.map(|unit| unit as u16).collect()),
+    };
+    match (characters.len(), units.len()) {
+        (count @ 1.., _) if fits(count) => Ok(split(&characters, rows, String::from_iter)),
+        (_, count) if fits(count) => Ok(split(&units, rows, |row| String::from_utf16_lossy(&row))),
+        _ => Err(damaged()),
+    }
+}
+
+/// Where an array is: in a variable, and then in these fields of structs, one within the other.
+struct Place<'a> {
+    variable: Element<'a>,
+    fields: Vec<usize>,
+}
+
+impl<'a> Place<'a> {
+    /// The arrays in the struct that is here, named as in MATLAB: `model.modes`.
+    fn members(&self, name: &str, parts: &mut Elements) -> Fallible<Vec<Array<'a>>> {
+        const DEEPEST: usize = 8;
+        let mut arrays = Vec::new();
+        for (index, field) in field_names(parts)?.iter().enumerate() {
+            let (element, name) = (parts.next()?, format!("{name}.{field}"));
+            let place = Self { variable: self.variable, fields: [&self.fields[..], &[index]].concat() };
+            // A field that was never set has no heading.
+            if !element.data.is_empty() {
+                arrays.extend(load(element, |heading, parts| {
+                    match heading.is_struct() && self.fields.len() < DEEPEST {
+                        true => place.members(&name, parts),
+                        false => Ok(vec![Array { name, body: heading.body(place) }]),
+                    }
+                })?);
+            }
+        }
+        Ok(arrays)
+    }
+
+    fn load<T>(&self, read: Loader<T>) -> Fallible<T> {
+        load_field(self.variable, &self.fields, read)
+    }
+}
+
+type Loader<T> = fn(&Heading, &mut Elements) -> Fallible<T>;
+
+fn field_names(parts: &mut Elements) -> Fallible<Vec<String>> {
+    let length = parts.next()?.indices()?.next().filter(|&length| length > 0).ok_or_else(damaged)?;
+    let name = |padded: &[u8]| String::from_utf8_lossy(padded).split('\0').next().unwrap_or("").to_owned();
+    Ok(parts.next()?.data.chunks(length).map(name).collect())
+}
+
+fn load_field<T>(variable: Element, fields: &[usize], read: Loader<T>) -> Fallible<T> {
+    let Some((&index, inner)) = fields.split_first() else { return load(variable, read) };
+    load(variable, |_, parts| {
+        field_names(parts)?;
+        (0..index).try_for_each(|_| parts.next().map(drop))?;
+        load_field(parts.next()?, inner, read)
+    })
+}
+
+fn load<T>(variable: Element, read: impl FnOnce(&Heading, &mut Elements) -> Fallible<T>) -> Fallible<T> {
     let contents = variable.contents(usize::MAX)?;
     let mut parts = Elements { rest: &contents, big_endian: variable.big_endian };
     read(&Heading::read(&mut parts)?, &mut parts)

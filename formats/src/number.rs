@@ -43,18 +43,66 @@ pub(super) fn is_number(text: &str) -> bool {
     parse(text, Decimal::Point).or_else(|| parse(text, Decimal::Comma)).is_some()
 }
 
-/// Whether the text is a number, or one dressed as `12%`, `$5`, `(0.3)`, `0.3-` or `<0.01`.
+/// Whether the text is a number, or one dressed as `12%`, `$5`, `(0.3)`, `[0.3`, `0.3-`, `<0.01` or `1.5 mm`.
 pub(super) fn resembles_number(text: &str) -> bool {
-    is_number(&text.trim_matches(|c: char| "%$€£¥()<>~*-°".contains(c) || c == ' ').replace(' ', ""))
+    let bare = text.trim_matches(|c: char| "%$€£¥()[]{}<>≤≥=~*-°,;\"' ".contains(c));
+    // A whole number before a word is as often a label: 1st, 5 North.
+    is_number(&bare.replace(' ', "")) || before_unit(bare).is_some_and(|number| number.contains(['.', ',']))
+}
+
+/// The number that a text begins with, where a word with no digit follows it.
+pub(super) fn before_unit(text: &str) -> Option<&str> {
+    let end = text.rfind(|c: char| c.is_ascii_digit())? + 1;
+    Some(&text[..end]).filter(|number| end < text.len() && is_number(number))
+}
+
+/// 1 or 0, for True or False in any case.
+pub(super) fn truth(text: &str) -> Option<f64> {
+    [("true", 1.0), ("false", 0.0)]
+        .into_iter()
+        .find(|(word, _)| text.eq_ignore_ascii_case(word))
+        .map(|(_, value)| value)
 }
 
 /// Whether the text is how R, pandas, Julia, SAS or a spreadsheet writes a missing value.
 pub(super) fn is_missing(text: &str) -> bool {
-    const SPELLINGS: [&str; 20] = [
-        "na", "n/a", "nan", "-nan", "<na>", "null", "none", "missing", ".", "-", "--", "?", "#n/a",
-        "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!", "#nv",
+    const SPELLINGS: [&str; 24] = [
+        "na",
+        "n/a",
+        "nan",
+        "-nan",
+        "<na>",
+        "null",
+        "none",
+        "missing",
+        ".",
+        "-",
+        "--",
+        "?",
+        "#n/a",
+        "#div/0!",
+        "#value!",
+        "#ref!",
+        "#num!",
+        "#name?",
+        "#null!",
+        "#nv",
+        "#n/d",
+        "#n/b",
+        "#n/v",
+        "#getting_data",
     ];
-    SPELLINGS.iter().any(|spelling| text.eq_ignore_ascii_case(spelling))
+    SPELLINGS.iter().any(|spelling| text.eq_ignore_ascii_case(spelling)) || is_spreadsheet_error(text)
+}
+
+/// Excel's errors in any language, such as `#SPILL!` and `#WERT!`, and LibreOffice's, such as `Err:502`.
+fn is_spreadsheet_error(text: &str) -> bool {
+    let name = text.strip_prefix('#').and_then(|rest| rest.strip_suffix(['!', '?']));
+    name.is_some_and(|name| {
+        name.contains(char::is_uppercase) && !name.contains(|c: char| c.is_lowercase() || c == ' ')
+    }) || text
+        .strip_prefix("Err:")
+        .is_some_and(|code| code.len() == 3 && code.bytes().all(|b| b.is_ascii_digit()))
 }
 
 #[cfg(test)]

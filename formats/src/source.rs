@@ -4,8 +4,6 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use flate2::read::MultiGzDecoder;
-
 use super::arrays::Array;
 use super::error::{Fallible, Fault, refuse};
 use super::grid::Grid;
@@ -44,32 +42,6 @@ pub(super) fn bytes(path: &Path, log: &Log) -> Fallible<Vec<u8>> {
     }
     limits::check_bytes(bytes.len() as u64)?;
     Ok(bytes)
-}
-
-/// Undoes gzip, where the bytes are gzip.
-pub(super) fn unpacked(bytes: Vec<u8>) -> Fallible<Vec<u8>> {
-    /// More than this is counted before it is kept.
-    const ON_TRUST: u64 = 32 << 20;
-    if !bytes.starts_with(&[0x1f, 0x8b]) {
-        return Ok(bytes);
-    }
-    let damaged = |error| Fault(format!("the gzip data is damaged or cut short: {error}"));
-    let mut decoder = MultiGzDecoder::new(&bytes[..]);
-    let mut plain = Vec::new();
-    decoder.by_ref().take(ON_TRUST).read_to_end(&mut plain).map_err(damaged)?;
-    if plain.len() as u64 == ON_TRUST {
-        // The last four bytes give the size modulo 2³², which often spares the count.
-        if bytes.last_chunk().is_some_and(|&size| u32::from_le_bytes(size) as usize > limits::BYTES) {
-            refuse!("the gzip data is cut short, or unpacks to more than the limit of 1 GiB");
-        }
-        let whole = MultiGzDecoder::new(&bytes[..]).take(limits::BYTES as u64 + 1);
-        let mut whole = io::BufReader::with_capacity(1 << 20, whole);
-        let size = io::copy(&mut whole, &mut io::sink()).map_err(damaged)?;
-        limits::check_bytes(size)?;
-        plain.reserve_exact(size as usize - plain.len());
-        decoder.read_to_end(&mut plain).map_err(damaged)?;
-    }
-    Ok(plain)
 }
 
 /// Formats that users may try, by their first bytes, with the way out.

@@ -1,13 +1,17 @@
 //! A covariance matrix from a table, whole or as a triangle, with or without names.
 
+use std::collections::HashSet;
+
 use nalgebra::DMatrix;
 
 use super::error::{Fallible, Fault, refuse};
 use super::frame::Frame;
 use super::grid::{Grid, Kind, Row};
 use super::labels::{self, are_codes, count_from, texts};
-use super::wording::counted;
-use super::{Advice, Input, Log, Options, Separator, Spelling, Table, Triangle, limits, wrapped};
+use super::wording::{counted, quote};
+use super::{
+    Advice, Input, Log, Options, Separator, Spelling, Table, Triangle, from_row_major, limits, wrapped,
+};
 
 pub(super) fn not_square(rows: usize, columns: usize, spelling: Spelling) -> String {
     format!(
@@ -44,7 +48,7 @@ pub(super) fn from_grid(grid: &Grid, options: &Options, log: &mut Log) -> Fallib
     {
         Ok(mut square) => {
             if frame.is_header_open() && square.labels.is_none() {
-                square.labels = grid.commented_header(square.numbers.nrows());
+                square.labels = grid.commented_header(square.numbers.nrows(), log);
             }
             Ok(square)
         }
@@ -129,12 +133,7 @@ impl<'a> Layout<'a> {
         limits::check_order(n)?;
         let header = match self.header.or_else(|| frame.misfit_header(n)) {
             Some(row) if row.len == n || row.len == n + skip => Some(texts(row.skip(row.len - n).cells())),
-            Some(row) => refuse!(
-                "the header on {} has {} for {n} columns ({} passes over it)",
-                row.name(),
-                counted(row.len, "name"),
-                log.spelling.no_header()
-            ),
+            Some(row) => return Err(frame.misfit(row, n)),
             None => None,
         };
         let labels = match (header, self.labelled) {
@@ -153,12 +152,14 @@ impl<'a> Layout<'a> {
                 .find(|row| row.len < n)
                 .map_or(Fault(not_square(n, n, log.spelling)), |&row| short(row, n)));
         }
-        let mut matrix = DMatrix::from_element(n, n, f64::NAN);
-        for (i, row) in rows.iter().enumerate() {
-            for (j, cell) in row.cells().enumerate() {
-                matrix[(i, indent(i) + j)] = if cell.is_hole() { f64::NAN } else { row.number(j)? };
+        for row in &rows {
+            log.proceed()?;
+            if let Some(j) = row.cells().position(|cell| !cell.is_hole() && !cell.value.is_finite()) {
+                return Err(row.no_number(j));
             }
         }
+        let mut matrix =
+            from_row_major(n, n, |i, j| j.checked_sub(indent(i)).map_or(f64::NAN, |j| rows[i].get(j).value));
         // In a matrix of order 2, one NA is a missing value sooner than a missing triangle.
         if let Some((row, j)) =
             [(0, 1), (1, 0)].into_iter().find(|&(i, j)| n == 2 && rows[i].get(j).kind == Kind::Missing)
@@ -171,15 +172,37 @@ impl<'a> Layout<'a> {
         }
         frame.note_passed_over(self.header, log);
         let guess = self.guess.map(|guess| {
-            log.note(format!("the table is square with {guess}, and was read so"));
+            log.warn(format!("the table is square with {guess}, and was read so"));
             format!("{}; with {guess}", not_square(frame.body.len(), n + skip, log.spelling))
         });
         Ok(Table { labels, guess, ..Table::unnamed(matrix) })
     }
 
+    /// Where most labels are in the header too: the row or column that has no partner.
+    fn odd_one_out(&self) -> Option<String> {
+        let header = self.header.filter(|_| self.labelled)?;
+        let names: HashSet<&str> = header.cells().map(|cell| cell.text).collect();
+        let labels: HashSet<&str> = self.rows.iter().map(|row| row.get(0).text).collect();
+        if labels.intersection(&names).count() * 2 <= self.rows.len() {
+            return None;
+        }
+        if let Some(row) = self.rows.iter().find(|row| !names.contains(row.get(0).text)) {
+            return Some(format!(
+                "{} has the label {}, which names no column",
+                row.name(),
+                quote(row.get(0).text)
+            ));
+        }
+        let j = (1..header.len).find(|&j| !labels.contains(header.get(j).text))?;
+        Some(format!("{} holds {}, which names no row", header.place(j), quote(header.get(j).text)))
+    }
+
     fn check_shape(&self, spelling: Spelling) -> Fallible<()> {
         let (n, skip) = (self.rows.len(), usize::from(self.labelled));
         let width = self.rows.iter().map(|row| row.len.saturating_sub(skip)).max().unwrap_or(0);
+        if let Some(odd) = self.odd_one_out().filter(|_| width != n) {
+            refuse!("the matrix is not square: {odd}");
+        }
         let mut longer = self.rows.iter().filter(|row| row.len > n + skip);
         match (longer.next(), longer.next()) {
             _ if width == n && n > 0 => Ok(()),

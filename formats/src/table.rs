@@ -8,7 +8,7 @@ use super::arrays::Array;
 use super::error::{Fallible, Fault, refuse};
 use super::source::{self, Document};
 use super::wording::quote;
-use super::{Advice, Header, Input, Log, Options, arrays, limits, observations, square};
+use super::{Advice, Header, Input, Log, Options, arrays, gzip, limits, observations, square};
 
 /// A square matrix, samples or a design. It is not empty, and its numbers are finite, but for NaN
 /// where a value is missing from a sample.
@@ -27,7 +27,7 @@ pub struct Table {
 impl Table {
     /// Reads a file, or standard input for `-`.
     pub fn read(path: &Path, options: &Options, log: &mut Log) -> Fallible<Self> {
-        let bytes = source::unpacked(source::bytes(path, log)?)?;
+        let bytes = gzip::unpacked(source::bytes(path, log)?)?;
         match source::parse(&bytes, &options.dialect, Advice::Sheet, log)? {
             Document::Arrays(arrays) => Self::from_arrays(&arrays, options, log),
             Document::Table(_) if options.variable.is_some() => {
@@ -63,7 +63,7 @@ impl Table {
             refuse!("{header} and {labels} are for text files and workbooks only");
         }
         let array = arrays::choose(arrays, options, log.spelling)?;
-        if arrays.len() > 1 && options.variable.is_none() {
+        if (arrays.len() > 1 || array.parent().is_some()) && options.variable.as_ref() != Some(&array.name) {
             log.note(format!("read variable {}", quote(&array.name)));
         }
         if let Some(shape) = array.shape() {
@@ -71,7 +71,7 @@ impl Table {
         }
         let numbers = array.load()?;
         let n = if options.input == Input::Design { numbers.nrows() } else { numbers.ncols() };
-        let labels = arrays::names(arrays, n, log);
+        let labels = arrays::names(arrays, array, n, log);
         let table = Self { labels, ..Self::from_numbers(numbers, options, log)? };
         if options.input == Input::Samples {
             observations::without_empty_columns(table, log)

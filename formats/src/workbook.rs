@@ -7,7 +7,7 @@ use calamine::{Data, Ods, Reader, SheetType, SheetVisible, Xlsx};
 
 use super::archive::{self, Archive};
 use super::error::{Fallible, Fault, refuse};
-use super::grid::Grid;
+use super::grid::{Cell, Grid, Kind};
 use super::wording::{list, quote};
 use super::{Advice, Dialect, Log, limits, number, ods_size};
 
@@ -30,17 +30,32 @@ pub(super) fn read(
         choose(Ods::new(Cursor::new(bytes)).map_err(damaged)?, dialect, &option, |book, name, sheet| {
             let range = book.worksheet_range(name).map_err(damaged)?;
             let (top, left) = range.start().unwrap_or_default();
+            let formulas = book.worksheet_formula(name).map_err(damaged)?;
+            let (first_row, first_column) = formulas.start().unwrap_or_default();
+            for (i, j, _) in formulas.used_cells() {
+                let place = (first_row + i as u32, first_column + j as u32);
+                // A formula that gives an empty text has no value either, so one alone proves nothing.
+                sheet.formulas.add(place, range.get_value(place).is_none_or(|value| *value == Data::Empty));
+            }
             range
                 .used_cells()
                 .try_for_each(|(i, j, cell)| sheet.put(top as usize + i, left as usize + j, cell))
         })?
     } else if holds("[Content_Types].xml") {
+        let is_stale = asks_for_calculation(archive)?;
         // Cell by cell, so that one stray cell far away costs no rectangle of memory.
         choose(Xlsx::new(Cursor::new(bytes)).map_err(damaged)?, dialect, &option, |book, name, sheet| {
             let mut cells = book.worksheet_cells_reader(name).map_err(damaged)?;
-            while let Some(cell) = cells.next_cell().map_err(damaged)? {
-                let (i, j) = cell.get_position();
-                sheet.put(i as usize, j as usize, &cell.get_value().clone().into())?;
+            while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(damaged)? {
+                log.proceed()?;
+                let value = Data::from(cell.value);
+                if cell.formula.is_some() {
+                    sheet.formulas.add(cell.pos, is_stale && value == Data::Float(0.0));
+                    if value == Data::Empty {
+                        sheet.formulas.valueless.get_or_insert(cell.pos);
+                    }
+                }
+                sheet.put(cell.pos.0 as usize, cell.pos.1 as usize, &value)?;
             }
             Ok(())
         })?
@@ -52,6 +67,14 @@ pub(super) fn read(
     }
     grid.finish(dialect.decimal, log)?;
     Ok(Some(grid))
+}
+
+/// Programs that cannot compute formulas give each the value 0, and ask the spreadsheet to compute them.
+fn asks_for_calculation(archive: &Archive) -> Fallible<bool> {
+    let Some(index) = archive.index_for_name("xl/workbook.xml") else { return Ok(false) };
+    let settings =
+        String::from_utf8_lossy(&archive::member(archive, index, limits::BYTES)?).replace('\'', "\"");
+    Ok(["fullCalcOnLoad=\"1\"", "fullCalcOnLoad=\"true\""].iter().any(|flag| settings.contains(flag)))
 }
 
 fn damaged(error: impl Display) -> Fault {
@@ -72,25 +95,48 @@ fn choose<'a, Book: Reader<Cursor<&'a [u8]>>>(
         let mut sheet = Sheet::default();
         fill(&mut book, name, &mut sheet)?;
         sheet.grid.end_row(sheet.row + 1)?;
-        Ok::<_, Fault>(sheet.grid)
+        Ok::<_, Fault>(sheet)
     };
     if let Some(wanted) = &dialect.sheet {
         let named = sheets.iter().find(|sheet| sheet.name.to_lowercase() == wanted.to_lowercase());
         let numbered = || sheets.get(wanted.parse::<usize>().ok()?.checked_sub(1)?);
         return match named.or_else(numbered) {
-            Some(sheet) => Ok((None, load(&sheet.name)?)),
+            Some(sheet) => Ok((None, load(&sheet.name)?.computed()?)),
             None => refuse!("there is no sheet {}: the workbook has {names}", quote(wanted)),
         };
     }
     let mut found = None;
     for sheet in sheets.iter().filter(|sheet| sheet.visible == SheetVisible::Visible) {
-        let grid = load(&sheet.name)?;
-        let has_numbers = grid.rows().any(|row| row.cells().any(|cell| number::is_number(cell.text)));
-        if has_numbers && found.replace(((sheets.len() > 1).then(|| sheet.name.clone()), grid)).is_some() {
+        let cells = load(&sheet.name)?;
+        let is_number = |cell: Cell| cell.kind == Kind::Number || number::is_number(cell.text);
+        let has_numbers =
+            cells.formulas.uncomputed().is_some() || cells.grid.rows().any(|row| row.cells().any(is_number));
+        if has_numbers && found.replace(((sheets.len() > 1).then(|| sheet.name.clone()), cells)).is_some() {
             refuse!("several of the sheets {names} hold numbers: choose one with {option}");
         }
     }
-    found.ok_or_else(|| Fault(format!("there are no numbers in the sheets {names}")))
+    let Some((name, sheet)) = found else { refuse!("there are no numbers in the sheets {names}") };
+    Ok((name, sheet.computed()?))
+}
+
+/// What a sheet's formulas show of whether they were ever computed. Places count from 0.
+#[derive(Default)]
+struct Formulas {
+    first: Option<(u32, u32)>,
+    /// The first that is sure to have no value.
+    valueless: Option<(u32, u32)>,
+    has_result: bool,
+}
+
+impl Formulas {
+    fn add(&mut self, place: (u32, u32), may_be_placeholder: bool) {
+        self.first.get_or_insert(place);
+        self.has_result |= !may_be_placeholder;
+    }
+
+    fn uncomputed(&self) -> Option<(u32, u32)> {
+        self.valueless.or(self.first.filter(|_| !self.has_result))
+    }
 }
 
 /// A grid filled from cells that come in reading order.
@@ -99,9 +145,22 @@ struct Sheet {
     grid: Grid,
     row: usize,
     column: usize,
+    formulas: Formulas,
 }
 
 impl Sheet {
+    fn computed(self) -> Fallible<Grid> {
+        match self.formulas.uncomputed() {
+            Some((row, column)) => refuse!(
+                "the formula in row {}, column {} was never computed: open the workbook in a spreadsheet, \
+             recalculate it and save it",
+                row + 1,
+                column + 1
+            ),
+            None => Ok(self.grid),
+        }
+    }
+
     fn put(&mut self, row: usize, column: usize, cell: &Data) -> Fallible<()> {
         if *cell == Data::Empty {
             return Ok(());
@@ -132,6 +191,7 @@ impl Sheet {
                     _ => self.grid.push_text(&format!("{day} {hour:02}:{minute:02}:{second:02}"), true),
                 }
             }
+            Data::Bool(truth) => self.grid.push_text(&truth.to_string(), false),
             Data::DateTime(_) => self.grid.push_text("a date", true),
             _ => self.grid.push_text(cell.to_string().trim(), true),
         }

@@ -72,6 +72,9 @@ pub(super) fn read(
         }
     };
     frame.note_passed_over(None, log);
+    if skipped > 0 {
+        log.note(format!("passed over {}, which gives the order", first.name()));
+    }
     log.note(format!("read the {count} numbers as {reading}, row by row"));
     Ok(Table {
         guess: Some(format!("{as_table}; with its numbers read as {reading}")),

@@ -116,6 +116,12 @@ impl Recipe {
                 None => fault,
             })?,
         };
+        if covariance.rank() == 0 {
+            refuse!(
+                "{}, so there is nothing to choose by",
+                if input == Input::Design { "every point is zero" } else { "every variable is constant" }
+            );
+        }
         let (covariance, standardized) = (covariance.into(), self.standardize);
         Ok(Contents {
             covariance,

@@ -16,6 +16,8 @@ mod samples;
 mod square;
 mod stop;
 mod symmetry;
+#[cfg(test)]
+mod tests;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

@@ -23,9 +23,6 @@ pub(super) fn check(samples: DMatrix<f64>, loading: &mut Loading) -> Fallible<Ch
     let (rows, mut precision) = (samples.nrows(), Precision::of_samples(&samples));
     let columns = samples.as_mut_slice().chunks_exact_mut(rows).enumerate();
     let spreads = columns.map(|(j, column)| scale(column, j, loading)).collect::<Fallible<Vec<f64>>>()?;
-    if spreads.iter().all(|&spread| spread == 0.0) {
-        refuse!("every variable is constant over the {rows} samples, so there is nothing to choose by");
-    }
     loading.promise(|| spreads.iter().map(|spread| spread * spread).collect());
     if loading.recipe.standardize {
         precision.standardize(spreads);

@@ -39,8 +39,8 @@ const BOUND_MARGIN: f64 = 1e-6;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Stopped {
-    status: Status,
-    known: Arc<Known>,
+    pub(super) status: Status,
+    pub(super) known: Arc<Known>,
 }
 
 /// What a reading has found so far.

@@ -7,7 +7,7 @@ use gmesp::{Decimal, Header, Input, Reader, Triangle};
 
 use super::*;
 
-const TEXTS: [&str; 10] = [
+const TEXTS: [&str; 12] = [
     "Title, 2024\n,a,\"b \"\"x\"\"\",c\na,2,1,0\nc,0,0,1\n\"b \"\"x\"\"\",1,2,0\n",
     ",0,1,2\n0,2.0,1.0,0.0\n1,1.0,2.0,0.0\n2,0.0,0.0,1.0\n",
     "\"1\" \"2\"\n\"1\" 2 1 # note\n\"2\" 1 2\n",
@@ -17,6 +17,8 @@ const TEXTS: [&str; 10] = [
     "date,x,y\n2024-01-01,1.5,NA\n2024-01-02,2,3\n2024-01-03,1,7\nTotal,4,10\n",
     "rule,east,north,sense,b\ncost,1,2,<=,3\nquota,1,1,>=,1\n",
     "0,1,2,3,4,5,6\n1,1,1,1,1,1,=,3\n",
+    "[[2, 1],\n [1, True]]\n",
+    "3,2\n% a,b\n#x,1,2\ny,2,5\n# z,3,1\n",
     "%%MatrixMarket matrix coordinate pattern general\n2 2 2\n1 1\n2 2\n",
 ];
 
@@ -89,6 +91,7 @@ fn reader(random: &mut Rng) -> Reader {
 fn fuzz(seeds: std::ops::Range<u64>) {
     let mut paths: Vec<_> =
         std::fs::read_dir(fixtures()).unwrap().map(|entry| entry.unwrap().path()).collect();
+    paths.extend(["struct.mat", "names-scipy.mat"].map(|name| checkout().join("tests/faults").join(name)));
     paths.retain(|path| path.extension().is_some_and(|extension| extension != "py") && path.is_file());
     paths.sort();
     let originals: Vec<_> = paths.iter().map(|path| std::fs::read(path).unwrap()).collect();

@@ -1,11 +1,15 @@
 //! Each form of a file gives the clean file's answer, or a message.
 
+mod advice;
 mod binary;
 mod constraints;
 mod data;
 mod evaluate;
+mod faults;
 mod fuzz;
+mod lines;
 mod repair;
+mod stopping;
 mod text;
 
 use std::path::PathBuf;
@@ -61,6 +65,18 @@ impl Answer {
         assert_eq!(self.result["n"], other.result["n"], "{}", self.log);
         let difference = number(&self.result["objective"]) - number(&other.result["objective"]);
         assert!(difference.abs() < 1e-9, "the objective is off by {difference}\n{}", self.log);
+        self
+    }
+
+    /// Checks the objective to six decimals.
+    #[track_caller]
+    fn is_worth(self, objective: f64) -> Self {
+        assert!(
+            (number(&self.result["objective"]) - objective).abs() < 1e-6,
+            "{}\n{}",
+            self.result,
+            self.log
+        );
         self
     }
 

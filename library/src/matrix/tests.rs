@@ -1,0 +1,89 @@
+//! What only the inside can reach: the form that samples take, and the bound of a stopped reading.
+
+use gmesp_common::Form;
+use gmesp_formats::{Log, Options};
+
+use super::load::{Recipe, Source};
+use super::stop::Known;
+use super::*;
+use crate::{Problem, Solver, Status};
+
+fn random_rows(rows: usize, columns: usize, seed: u64) -> Vec<Vec<f64>> {
+    let mut random = fastrand::Rng::with_seed(seed);
+    (0..rows).map(|_| (1..=columns).map(|j| (random.f64() - 0.5) * (1 + j % 3) as f64).collect()).collect()
+}
+
+/// The optimum, by enumeration.
+fn optimum(matrix: &Matrix, s: usize, t: usize) -> f64 {
+    let (n, problem) = (matrix.n(), Problem::builder(matrix, s).t(t).build().unwrap());
+    let subsets = (0..1usize << n).filter(|bits| bits.count_ones() as usize == s);
+    let objective =
+        |bits: usize| problem.objective(&(0..n).filter(|i| bits >> i & 1 == 1).collect::<Vec<_>>());
+    subsets.filter_map(|bits| objective(bits).unwrap()).fold(f64::MIN, f64::max)
+}
+
+#[test]
+fn samples_have_one_optimum_as_a_matrix_and_as_a_factor() {
+    for seed in 0..4 {
+        let (rows, reader) =
+            (random_rows(5, 12, seed), Reader::new().input(Input::Samples).standardize(seed % 2 == 1));
+        let [formed, factored] = [12, 11].map(|order| {
+            let mut reader = reader.clone();
+            reader.recipe.formed_order = order;
+            reader.rows(&rows).unwrap()
+        });
+        assert!(matches!(formed.checked().form(), Form::Matrix(_)));
+        assert!(matches!(factored.checked().form(), Form::Factor(_)));
+        for (s, t) in [(2, 1), (3, 3), (4, 4), (6, 2), (6, 4)] {
+            for matrix in [&formed, &factored] {
+                let outcome = Solver::new()
+                    .threads(1)
+                    .solve(&Problem::builder(matrix, s).t(t).build().unwrap())
+                    .unwrap();
+                assert_eq!(outcome.status(), Status::Optimal);
+                assert!(
+                    (outcome.objective().unwrap() - optimum(&formed, s, t)).abs() < 1e-6,
+                    "{seed} {s} {t}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn the_bound_of_a_stop_holds_for_the_finished_matrix() {
+    for seed in 0..8 {
+        let points = from_rows(&random_rows(8, 3, seed)).unwrap();
+        let rounded = (&points * points.transpose()).map(|entry| (entry * 1e3).round() / 1e3);
+        for (input, numbers) in [
+            (Input::Covariance, rounded),
+            (Input::Design, points.clone()),
+            (Input::Samples, points.transpose()),
+        ] {
+            let (recipe, known) =
+                (Recipe { standardize: seed % 4 == 3, ..Recipe::default() }, Known::default());
+            let options = Options { input, ..Options::default() };
+            let matrix = recipe.load(Source::Memory(numbers), &options, Log::default(), &known).unwrap();
+            assert_eq!(matrix.warnings().len(), usize::from(input == Input::Covariance), "it is repaired");
+            let stopped = Stopped { status: Status::TimeLimit, known: known.into() };
+            for (s, t) in [(1, 1), (2, 2), (4, 1), (4, 2)] {
+                assert!(
+                    stopped.bound(s, Some(t)).unwrap() >= optimum(&matrix, s, t),
+                    "{seed} {input:?} {s} {t}"
+                );
+            }
+            if input == Input::Design {
+                assert!(stopped.bound(5, None).unwrap() >= optimum(&matrix, 5, 3));
+            }
+        }
+    }
+}
+
+#[test]
+fn an_abandoned_reading_quits() {
+    let log = Log::default();
+    log.abandoned.store(true, std::sync::atomic::Ordering::Relaxed);
+    let source = Source::Memory(DMatrix::identity(2, 2));
+    let error = Recipe::default().load(source, &Options::default(), log, &Known::default()).unwrap_err();
+    assert!(error.to_string().contains("abandoned"));
+}
