@@ -81,8 +81,8 @@ fn every_edit_that_is_advised_works() {
         assert!(succeeded && !log.contains(advice), "{log}");
     }
     let under = |constraints: &str| run("2,0\n0,1\n", constraints, "--constraints c");
-    assert!(under("a + b <= 1\n1 1 3\n").1.contains("# makes it a comment"));
-    assert!(under("# a + b <= 1\n1 1 3\n").0);
+    assert!(under("a+b<=1\n1,1,3\n").1.contains("# makes it a comment"));
+    assert!(under("# a+b<=1\n1,1,3\n").0);
 }
 
 #[test]

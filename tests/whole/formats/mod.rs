@@ -11,6 +11,7 @@ mod lines;
 mod repair;
 mod stopping;
 mod text;
+mod warnings;
 
 use std::path::PathBuf;
 use std::process::Command;
