@@ -2,10 +2,14 @@
 
 use gmesp_common::{Incumbent, tolerance};
 
-use crate::Problem;
+use crate::steps::{Deadline, Steps, Turn};
+use crate::{Error, Problem};
 
 /// A gap of at most this is called optimal. It is absolute, as the objective is a logarithm.
 pub const OPTIMAL_GAP: f64 = tolerance::OPTIMAL_GAP;
+
+const UNCHECKED: &str =
+    "the run was stopped before it had checked how far rounding may have moved the subset's objective";
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Answer {
@@ -26,12 +30,18 @@ impl Answer {
 
     /// Adds the doubts about the input and the subset. Rounding counts where it may exceed both
     /// the gap and `finest_gap`.
-    pub fn doubted(mut self, problem: &Problem, finest_gap: f64) -> Self {
-        let rounding =
-            self.subset().and_then(|subset| problem.inner.evaluate(subset).ok()).map(|found| found.rounding);
-        self.warnings =
-            problem.doubts(self.subset().zip(rounding), self.gap().unwrap_or(0.0).max(finest_gap));
-        self
+    pub fn doubted(self, problem: &Problem, finest_gap: f64, deadline: &Deadline) -> Result<Self, Error> {
+        let Some(subset) = self.subset().map(<[usize]>::to_vec) else {
+            return Ok(Self { warnings: problem.warnings(), ..self });
+        };
+        // For a subset of thousands this takes seconds, which a limit does not leave.
+        let (judged, gap) = (problem.clone(), self.gap().unwrap_or(0.0).max(finest_gap));
+        let doubts = Steps::new(1, deadline, &Turn::default()).run(move |_| {
+            let rounding = judged.inner.evaluate(&subset).ok().map(|found| found.rounding);
+            judged.doubts(Some(&subset[..]).zip(rounding), gap)
+        })?;
+        let warnings = doubts.unwrap_or_else(|| [problem.warnings(), vec![UNCHECKED.into()]].concat());
+        Ok(Self { warnings, ..self })
     }
 
     pub fn subset(&self) -> Option<&[usize]> {

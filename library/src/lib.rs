@@ -21,6 +21,7 @@ mod search;
 mod settings;
 mod solver;
 mod statistics;
+mod steps;
 pub mod sweep;
 mod term;
 

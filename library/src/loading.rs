@@ -51,13 +51,13 @@ impl Solver {
             return Err(Error::problem(ProblemError::CountOutOfRange { t, s }));
         }
         let bound = stopped.bound(s, t);
-        let warning = match bound {
-            Some(_) => {
-                "the run was stopped before its input had been checked: the bound rests on the variances alone"
-            }
-            None => "the run was stopped before the matrix had been read, so there is no bound",
+        let warning = match (bound, stopped.n()) {
+            (Some(_), _) => "before its input had been checked: the bound rests on the variances alone",
+            (None, Some(_)) => "before it knew the variances, so there is no bound",
+            (None, None) => "before the matrix had been read, so there is no bound",
         };
-        let answer = Answer { bound, t: t.unwrap_or(s), warnings: vec![warning.into()], ..Answer::default() };
+        let warning = format!("the run was stopped {warning}");
+        let answer = Answer { bound, t: t.unwrap_or(s), warnings: vec![warning], ..Answer::default() };
         Ok(Outcome::unbegun(stopped.status(), answer, self.start().elapsed()))
     }
 }

@@ -7,6 +7,7 @@ use gmesp_worker::SearchContext;
 
 use crate::answer::Answer;
 use crate::statistics::Course;
+use crate::steps::Deadline;
 use crate::{Cancel, Error, OPTIMAL_GAP, Outcome, Problem, Solver};
 
 /// A problem with checked settings. It turns the coordinator's moments into [`Outcome`]s.
@@ -45,28 +46,31 @@ impl Search {
         let context = SearchContext::new(problem.clone(), settings.strategy(), threads);
         let runners = (0..threads).map(|_| Box::new(context.searcher()) as Box<dyn JobRunner>).collect();
         let started = self.started;
-        let observer = &mut |moment: &common::Outcome| watcher(&self.outcome(moment));
+        let observer = &mut |moment: &common::Outcome| watcher(&self.progress(moment));
         let last =
             gmesp_coordinator::run_with_threads(problem, &settings, started, runners, &cancel.0, observer);
-        Ok(self.outcome(&last.map_err(Error::run)?))
+        self.result(&last.map_err(Error::run)?)
     }
 
-    /// Whether the time limit has passed, or the search is cancelled.
-    #[cfg(feature = "cluster")]
-    pub fn is_out_of_time(&self) -> bool {
-        self.cancel.is_cancelled()
-            || self.settings.time_limit.is_some_and(|limit| self.started.elapsed() >= limit)
+    pub fn deadline(&self) -> Deadline {
+        Deadline::new(self.settings.time_limit.map(|limit| self.started + limit), &self.cancel)
     }
 
-    /// To be called for each moment, in order.
-    pub fn outcome(&mut self, moment: &common::Outcome) -> Outcome {
-        let answer = Answer::new(&self.problem, moment.incumbent.clone(), moment.bound);
-        // Doubts about the subset cost an eigendecomposition, too much for ten times a second.
-        let answer = if moment.status == common::Status::Running {
-            Answer { warnings: self.warnings.clone(), ..answer }
-        } else {
-            answer.doubted(&self.problem, self.settings.gap.min(OPTIMAL_GAP))
-        };
+    /// To be called for each moment, in order. Doubts about the subset wait for the result, as they
+    /// cost an eigendecomposition.
+    pub fn progress(&mut self, moment: &common::Outcome) -> Outcome {
+        let answer = Answer { warnings: self.warnings.clone(), ..self.answer(moment) };
         Outcome::new(moment, answer, &mut self.course)
+    }
+
+    /// To be called for the last moment.
+    pub fn result(&mut self, last: &common::Outcome) -> Result<Outcome, Error> {
+        let finest_gap = self.settings.gap.min(OPTIMAL_GAP);
+        let answer = self.answer(last).doubted(&self.problem, finest_gap, &self.deadline())?;
+        Ok(Outcome::new(last, answer, &mut self.course))
+    }
+
+    fn answer(&self, moment: &common::Outcome) -> Answer {
+        Answer::new(&self.problem, moment.incumbent.clone(), moment.bound)
     }
 }

@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use gmesp_common::Settings;
 
 use crate::search::Search;
+use crate::steps::Deadline;
 use crate::{Bound, Branching, Cancel, Error, Outcome, Problem};
 
 /// The settings of a search. By default it runs on every core until it has a proof.
@@ -196,6 +197,11 @@ impl Solver {
     pub(crate) fn start(&self) -> Instant {
         let now = Instant::now();
         self.started.map_or(now, |started| started.min(now))
+    }
+
+    /// When a run that begins now must stop.
+    pub(crate) fn deadline(&self) -> Deadline {
+        Deadline::new(self.settings.time_limit.map(|limit| self.start() + limit), &self.cancel)
     }
 
     /// The threads that were asked for, in all the processes; 0 for every core.

@@ -69,8 +69,8 @@ impl Coordinator {
     pub fn run_watched(&mut self, mut watcher: impl FnMut(&Outcome)) -> Result<Outcome, Error> {
         let (server, search) = (self.server.as_mut().expect(OPEN), &mut self.search);
         let cancel = search.cancel.clone();
-        let last = server.run(&cancel.0, &mut |moment| watcher(&search.outcome(moment)));
-        Ok(search.outcome(&last.map_err(Error::run)?))
+        let last = server.run(&cancel.0, &mut |moment| watcher(&search.progress(moment)));
+        search.result(&last.map_err(Error::run)?)
     }
 
     /// Goes on telling late workers that the search has ended, for this long or until it is

@@ -4,6 +4,7 @@ use std::ffi::OsString;
 use std::io::{self, Write};
 use std::process::{Child, Command, Stdio};
 
+use gmesp_common::Link;
 use gmesp_coordinator::Effort;
 
 use super::{Coordinator, Listener, Token};
@@ -63,7 +64,7 @@ impl Processes {
         command.args(["--tethered", "--connect-timeout", "1e9", "--quiet"]);
         // Declared after the coordinator, so the workers end first and never see it vanish.
         let mut children = Children(Vec::new());
-        while children.0.len() < count && !coordinator.search.is_out_of_time() {
+        while children.0.len() < count && !coordinator.search.deadline().should_stop() {
             children.0.push(start(&mut command, &secret).map_err(|error| {
                 Error::new(
                     ErrorKind::System,

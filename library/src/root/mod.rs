@@ -1,17 +1,16 @@
 //! Bounding the optimum without a search.
 
 mod dual;
-mod steps;
 mod work;
 
 use std::time::Duration;
 
 pub use dual::Dual;
-pub(crate) use steps::Turn;
 pub(crate) use work::{Relaxed, Root};
 
 use crate::answer::Answer;
-use crate::{Bound, Error, OPTIMAL_GAP, Problem, Solver};
+use crate::steps::Turn;
+use crate::{Bound, Error, Problem, Solver};
 
 /// A certified bound from the root's relaxation, beside the best subset that the heuristics find.
 #[derive(Clone, Debug)]
@@ -86,7 +85,7 @@ impl RootBound {
             fixed.iter().copied().filter(agrees).collect()
         };
         let (fixed_in, fixed_out) = (shared(&found.fixed_in, true), shared(&found.fixed_out, false));
-        let answer = Answer::new(problem, incumbent, found.bound).doubted(problem, OPTIMAL_GAP);
+        let answer = root.answer(incumbent, found.bound)?;
         let stopped_early = stopped_early || dual.is_none();
         let (method, dual, elapsed) = (solver.bound, dual.flatten(), started.elapsed());
         Ok(Self { answer, method, stopped_early, fixed_in, fixed_out, dual, elapsed })

@@ -4,13 +4,15 @@ use gmesp_common::{BoundKind, Incumbent, Link, Strategy};
 use gmesp_worker::{RootBound, SearchContext};
 
 use super::Dual;
-use super::steps::{Steps, Turn};
-use crate::{Error, Problem, Solver};
+use crate::answer::Answer;
+use crate::steps::{Deadline, Steps, Turn};
+use crate::{Error, OPTIMAL_GAP, Problem, Solver};
 
 pub(crate) struct Root<'a> {
     problem: &'a Problem,
     context: SearchContext,
     steps: Steps,
+    deadline: Deadline,
 }
 
 /// One relaxation, solved as far as time allowed.
@@ -24,9 +26,9 @@ pub(crate) struct Relaxed {
 impl<'a> Root<'a> {
     /// The solver's time limit is shared among `steps` calls of the methods below.
     pub fn new(solver: &Solver, problem: &'a Problem, steps: usize, turn: &Turn) -> Self {
-        let until = solver.settings.time_limit.map(|limit| solver.start() + limit);
+        let deadline = solver.deadline();
         let context = SearchContext::new(problem.inner.clone(), Strategy::default(), solver.threads_each(1));
-        Self { problem, context, steps: Steps::new(steps, until, &solver.cancel, turn) }
+        Self { problem, context, steps: Steps::new(steps, &deadline, turn), deadline }
     }
 
     pub fn best_subset(&mut self) -> Result<Option<Incumbent>, Error> {
@@ -52,5 +54,10 @@ impl<'a> Root<'a> {
     pub fn dual(&mut self) -> Result<Option<Option<Dual>>, Error> {
         let context = self.context.clone();
         self.steps.run(move |deadline| context.dual(deadline).map(Dual::new))
+    }
+
+    /// What was found, with its warnings.
+    pub fn answer(self, incumbent: Option<Incumbent>, bound: Option<f64>) -> Result<Answer, Error> {
+        Answer::new(self.problem, incumbent, bound).doubted(self.problem, OPTIMAL_GAP, &self.deadline)
     }
 }

@@ -3,7 +3,8 @@
 use super::concavity::{self, Bracket};
 use super::{Compared, Row};
 use crate::answer::{Answer, excess};
-use crate::root::{Root, Turn};
+use crate::root::Root;
+use crate::steps::Turn;
 use crate::{Bound, Error, OPTIMAL_GAP, Problem, Solver};
 
 /// The bounds whose optimal values are known to be concave in t.
@@ -48,8 +49,7 @@ impl Bounds {
                 });
             }
         }
-        let answer = Answer::new(problem, incumbent, least(&bounds).filter(|_| !infeasible));
-        let row = Row::new(problem.s(), answer.doubted(problem, OPTIMAL_GAP));
+        let row = Row::new(problem.s(), root.answer(incumbent, least(&bounds).filter(|_| !infeasible))?);
         Ok(Row { stopped_early, ..self.compared(row, &bounds, has_ceiling) })
     }
 

@@ -38,7 +38,8 @@ pub use row::{Compared, Row};
 
 use self::bounds::Bounds;
 use crate::clock::cpu_time;
-use crate::root::{Root, Turn};
+use crate::root::Root;
+use crate::steps::Turn;
 use crate::{Bound, Constraint, Error, ErrorKind, Problem, ProblemBuilder, Solver};
 
 /// A checked family of problems that differ in s and t, and what to compute for each.

@@ -9,7 +9,7 @@ use crate::{Cancel, Error, ErrorKind};
 
 /// How long after the limit, or a cancellation, the steps may take to wind down. A step looks at
 /// the clock only between factorizations, and one of order 10,000 takes minutes.
-const GRACE: Duration = Duration::from_millis(400);
+const GRACE: Duration = Duration::from_millis(300);
 
 /// The time between two looks at the clock and the switch.
 const LOOK_EVERY: Duration = Duration::from_millis(20);
@@ -24,6 +24,12 @@ pub(crate) struct Deadline {
     cancel: Cancel,
     /// The best subset announced, which outlives a step that is given up.
     best: Arc<Mutex<Option<Incumbent>>>,
+}
+
+impl Deadline {
+    pub fn new(at: Option<Instant>, cancel: &Cancel) -> Self {
+        Self { at, cancel: cancel.clone(), best: Arc::default() }
+    }
 }
 
 impl Link for Deadline {
@@ -58,8 +64,8 @@ pub(crate) struct Steps {
 }
 
 impl Steps {
-    pub fn new(count: usize, until: Option<Instant>, cancel: &Cancel, turn: &Turn) -> Self {
-        let deadline = Deadline { at: until, cancel: cancel.clone(), best: Arc::default() };
+    pub fn new(count: usize, deadline: &Deadline, turn: &Turn) -> Self {
+        let deadline = Deadline::new(deadline.at, &deadline.cancel);
         Self { deadline, left: count as u32, give_up: None, turn: turn.clone() }
     }
 
@@ -87,7 +93,7 @@ impl Steps {
                 let _ = sender.send(step(&share));
             }
         };
-        (std::thread::Builder::new().name("root".into()).stack_size(STACK_BYTES).spawn(work))
+        (std::thread::Builder::new().name("step".into()).stack_size(STACK_BYTES).spawn(work))
             .map_err(|error| Error::new(ErrorKind::System, format!("cannot start a thread: {error}")))?;
         while !self.is_overdue() {
             match results.recv_timeout(LOOK_EVERY) {
@@ -96,7 +102,7 @@ impl Steps {
                 Err(mpsc::RecvTimeoutError::Disconnected) => {
                     return Err(Error::new(
                         ErrorKind::Bug,
-                        "the work at the root panicked: please report this bug",
+                        "a numerical step panicked: please report this bug",
                     ));
                 }
             }
@@ -117,7 +123,7 @@ mod tests {
     #[test]
     fn a_step_that_never_looks_at_the_clock_is_given_up_and_its_subset_kept() {
         let (cancel, turn) = (Cancel::new(), Turn::default());
-        let mut steps = Steps::new(2, None, &cancel, &turn);
+        let mut steps = Steps::new(2, &Deadline::new(None, &cancel), &turn);
         let (_release, blocked) = mpsc::channel::<()>();
         let stuck = steps.run(move |link| {
             link.found(&Incumbent { subset: vec![3], value: 1.0 });
