@@ -61,6 +61,7 @@ impl Grid {
         self.push(text, Stored { value, end: 0, kind, quoted, exact: false })
     }
 
+    #[cfg(feature = "workbooks")]
     pub fn push_number(&mut self, value: f64) -> Fallible<()> {
         self.push(
             &value.to_string(),
