@@ -55,6 +55,11 @@ impl Subproblem {
             && self.warm_start.len() <= Self::warm_start_limit(n)
     }
 
+    /// Whether no branching lies above it.
+    pub fn is_root(&self) -> bool {
+        self.share >= 1.0
+    }
+
     /// Whether the node holds an ascending subset.
     pub fn covers(&self, subset: &[usize]) -> bool {
         subset.iter().all(|&i| !self.excluded.contains(i))

@@ -15,13 +15,13 @@ mod statistics;
 pub mod tolerance;
 
 pub use constraint::{Constraint, Sense};
-pub use covariance::{Covariance, Form};
+pub use covariance::{Covariance, Form, Whitened};
 pub use error::ProblemError;
 pub use index_set::IndexSet;
 pub use job::{
     Budget, Incumbent, InvalidCut, Job, JobError, JobRunner, Link, Pseudocosts, Report, Subproblem, Tally,
 };
-pub use objective::Evaluation;
+pub use objective::{Evaluation, Objective};
 pub use outcome::{Cancel, Outcome, Status};
 pub use problem::Problem;
 pub use settings::{BoundKind, Branching, Settings, Strategy};

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::{Constraint, Covariance, Evaluation, Incumbent, ProblemError};
+use crate::{Constraint, Covariance, Evaluation, Incumbent, Objective, ProblemError};
 
 /// Choose s variables whose covariance matrix has the greatest product of t largest eigenvalues.
 #[derive(Clone, Debug)]
@@ -86,6 +86,21 @@ impl Problem {
         &self.covariance
     }
 
+    /// The matrix to compute with, and what to add to a subset's objective there. For a D-optimal
+    /// design it is the [whitened](Covariance::whitened) one, and otherwise C itself.
+    pub fn preconditioned(&self) -> (&Covariance, f64) {
+        match self.covariance.whitened(self.t) {
+            Some(whitened) => (&whitened.covariance, whitened.offset),
+            None => (&self.covariance, 0.0),
+        }
+    }
+
+    /// Whether this is a design that cannot be whitened, as t is below its rank, and whose t-th
+    /// eigenvalue would drown in the rounding of AAᵀ.
+    pub fn is_unfit_to_form(&self) -> bool {
+        self.covariance.whitened(self.t).is_none() && self.covariance.is_unfit_to_form(self.t)
+    }
+
     /// The number of variables.
     pub fn n(&self) -> usize {
         self.covariance.n()
@@ -116,6 +131,13 @@ impl Problem {
         &self.forced_out
     }
 
+    /// The variables that are not forced either way, ascending.
+    pub fn undecided(&self) -> impl Iterator<Item = usize> + Clone + '_ {
+        let is_free =
+            |i: &usize| self.forced_in.binary_search(i).is_err() && self.forced_out.binary_search(i).is_err();
+        (0..self.n()).filter(is_free)
+    }
+
     /// Whether every subset of size s is allowed: no constraints, and no forced variables.
     pub fn is_unconstrained(&self) -> bool {
         self.constraints.is_empty() && self.forced_in.is_empty() && self.forced_out.is_empty()
@@ -126,9 +148,10 @@ impl Problem {
         self.names.as_deref()
     }
 
-    /// A finite bound that needs no relaxation: the spectral bound, or a cheaper one for large n.
+    /// A finite bound that needs no relaxation: the trace bound or, for small n, the spectral one.
     pub fn initial_bound(&self) -> f64 {
-        self.covariance.initial_bound(self.s, self.t)
+        let (covariance, offset) = self.preconditioned();
+        covariance.initial_bound(self.s, self.t) + offset
     }
 
     /// Whether an ascending subset has size s, and meets the constraints and the forced choices.
@@ -155,8 +178,14 @@ impl Problem {
     /// safe to pass.
     pub fn incumbent(&self, subset: &[usize]) -> Option<Incumbent> {
         let subset = self.sorted(subset).ok().filter(|subset| self.admits(subset))?;
-        let value = Evaluation::new(&self.covariance, &subset, self.t).objective?;
+        let value = self.objective(&subset)?.value;
         Some(Incumbent { subset, value })
+    }
+
+    /// The objective of distinct variables that exist; `None` where their rank is below t. It is
+    /// that of [`Self::evaluate`], and spares the eigenvalues where it can.
+    pub fn objective(&self, subset: &[usize]) -> Option<Objective> {
+        Objective::new(&self.covariance, subset, self.t)
     }
 
     fn sorted(&self, subset: &[usize]) -> Result<Vec<usize>, ProblemError> {

@@ -8,7 +8,8 @@ pub const OPTIMAL_GAP: f64 = 1e-6;
 pub const PRUNING: f64 = 5e-7;
 
 /// On a matrix scaled to a unit diagonal, eigenvalues up to this share of the greatest are
-/// rounding noise, and do not count towards the rank.
+/// rounding noise, and do not count towards the rank. For a design, the same holds of its singular
+/// values, once its rows have length 1.
 pub const RANK: f64 = 1e-13;
 
 /// A constraint may be missed by this share of the greatest magnitude in its row, so that

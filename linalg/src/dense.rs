@@ -87,6 +87,14 @@ impl<T: Real> Dense<T> {
         &mut self.all_mut()[start..][..columns]
     }
 
+    /// Rows i and j, to write to, where i < j.
+    #[inline(always)]
+    pub fn two_rows_mut(&mut self, i: usize, j: usize) -> (&mut [T], &mut [T]) {
+        let (stride, columns) = (self.stride, self.columns);
+        let (above, rest) = self.all_mut().split_at_mut(j * stride);
+        (&mut above[i * stride..][..columns], &mut rest[..columns])
+    }
+
     /// Writes column `j`, times `factor`, to `out`.
     #[inline]
     pub fn scaled_column(&self, j: usize, factor: f64, out: &mut [f64]) {

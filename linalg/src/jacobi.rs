@@ -1,39 +1,100 @@
-//! One-sided Jacobi rotations: slow, but small singular values keep their relative accuracy
+//! Jacobi rotations: slow, but small eigenvalues and singular values keep their relative accuracy
 //! however the rows and columns are scaled.
 
-use super::Dense;
-use super::simd::{dispatch, dot, vectors_mut};
+use crate::{Dense, dot, vectorized};
 
-/// The squared singular values, descending, one for each row. Destroys the matrix.
-pub fn squared_singular_values(matrix: &mut Dense<f64>) -> Vec<f64> {
-    let (rows, stride) = (matrix.rows(), matrix.stride());
-    let threshold = f64::EPSILON * (matrix.columns() as f64).sqrt();
-    dispatch!(simd => for _ in 0..40 {
+/// Both methods converge quadratically, and need about ten.
+const MOST_SWEEPS: usize = 40;
+
+/// The rotation that makes the symmetric matrix [aa ab; ab bb] diagonal.
+#[derive(Clone, Copy)]
+struct Rotation {
+    cosine: f64,
+    sine: f64,
+    tangent: f64,
+}
+
+impl Rotation {
+    /// `None` where it is diagonal to within `threshold` already.
+    #[inline(always)]
+    fn new(aa: f64, bb: f64, ab: f64, threshold: f64) -> Option<Self> {
+        (ab.abs() > threshold * aa.abs().sqrt() * bb.abs().sqrt()).then(|| {
+            let ratio = (bb - aa) / (2.0 * ab);
+            let tangent = ratio.signum() / (ratio.abs() + ratio.hypot(1.0));
+            let cosine = 1.0 / tangent.hypot(1.0);
+            Self { cosine, sine: cosine * tangent, tangent }
+        })
+    }
+
+    #[inline(always)]
+    fn apply(self, matrix: &mut Dense<f64>, i: usize, j: usize) {
+        let (upper, lower) = matrix.two_rows_mut(i, j);
+        for (a, b) in upper.iter_mut().zip(lower) {
+            (*a, *b) = (self.cosine * *a - self.sine * *b, self.sine * *a + self.cosine * *b);
+        }
+    }
+}
+
+/// Offers each pair of rows to `rotate`, until it has declined them all.
+#[inline(always)]
+fn sweep(rows: usize, mut rotate: impl FnMut(usize, usize) -> bool) {
+    for _ in 0..MOST_SWEEPS {
         let mut rotated = false;
         for i in 0..rows {
-            let (upper, rest) = matrix.all_mut()[i * stride..rows * stride].split_at_mut(stride);
-            for lower in rest.chunks_exact_mut(stride) {
-                let (a, b) = (&*vectors_mut(simd, upper), &*vectors_mut(simd, lower));
-                let (aa, bb, ab): (f64, f64, f64) = (dot(simd, a, a), dot(simd, b, b), dot(simd, a, b));
-                if ab.abs() <= threshold * aa.sqrt() * bb.sqrt() {
-                    continue;
-                }
-                rotated = true;
-                let ratio = (bb - aa) / (2.0 * ab);
-                let tangent = ratio.signum() / (ratio.abs() + ratio.hypot(1.0));
-                let cosine = 1.0 / tangent.hypot(1.0);
-                let sine = cosine * tangent;
-                for (a, b) in upper.iter_mut().zip(lower) {
-                    (*a, *b) = (cosine * *a - sine * *b, sine * *a + cosine * *b);
-                }
+            for j in i + 1..rows {
+                rotated |= rotate(i, j);
             }
         }
         if !rotated {
             break;
         }
-    });
-    let mut squares: Vec<f64> =
-        (0..rows).map(|i| matrix.row(i).iter().map(|entry| entry * entry).sum()).collect();
+    }
+}
+
+/// Rotates the rows until their first `width` entries are orthogonal. The other columns are carried
+/// along, so an identity matrix there becomes the left singular vectors, as rows.
+pub fn orthogonalize_rows(matrix: &mut Dense<f64>, width: usize) {
+    let threshold = f64::EPSILON * (width as f64).sqrt();
+    vectorized(
+        #[inline(always)]
+        || {
+            sweep(
+                matrix.rows(),
+                #[inline(always)]
+                |i, j| {
+                    let (a, b) = (&matrix.row(i)[..width], &matrix.row(j)[..width]);
+                    let rotation = Rotation::new(dot(a, a), dot(b, b), dot(a, b), threshold);
+                    rotation.inspect(|rotation| rotation.apply(matrix, i, j)).is_some()
+                },
+            )
+        },
+    );
+}
+
+/// The squared singular values, descending, one for each row. Destroys the matrix.
+pub fn squared_singular_values(matrix: &mut Dense<f64>) -> Vec<f64> {
+    orthogonalize_rows(matrix, matrix.columns());
+    let mut squares: Vec<f64> = (0..matrix.rows()).map(|i| dot(matrix.row(i), matrix.row(i))).collect();
     squares.sort_by(|a, b| b.total_cmp(a));
     squares
+}
+
+/// Makes a symmetric matrix diagonal, whether or not it is semidefinite. Returns the eigenvector of
+/// each diagonal entry, as a row.
+pub fn diagonalize(matrix: &mut Dense<f64>) -> Dense<f64> {
+    let (n, mut vectors) = (matrix.rows(), Dense::default());
+    vectors.fill(n, n, |i, j| f64::from(i == j));
+    sweep(n, |i, j| {
+        let (aa, bb, ab) = (matrix[(i, i)], matrix[(j, j)], matrix[(i, j)]);
+        let Some(rotation) = Rotation::new(aa, bb, ab, f64::EPSILON) else { return false };
+        rotation.apply(&mut vectors, i, j);
+        rotation.apply(matrix, i, j);
+        for k in 0..n {
+            (matrix[(k, i)], matrix[(k, j)]) = (matrix[(i, k)], matrix[(j, k)]);
+        }
+        (matrix[(i, i)], matrix[(j, j)]) = (aa - rotation.tangent * ab, bb + rotation.tangent * ab);
+        (matrix[(i, j)], matrix[(j, i)]) = (0.0, 0.0);
+        true
+    });
+    vectors
 }

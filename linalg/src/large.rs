@@ -4,8 +4,10 @@
 
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::llt::factor::{LltError, cholesky_in_place, cholesky_in_place_scratch};
+use faer::linalg::cholesky::llt_pivoting::factor as pivoting;
 use faer::linalg::evd::{ComputeEigenvectors, self_adjoint_evd, self_adjoint_evd_scratch};
 use faer::linalg::matmul::triangular::{BlockStructure, matmul};
+use faer::linalg::svd::{ComputeSvdVectors, svd, svd_scratch};
 use faer::{Accum, ColMut, MatMut, MatRef, Par};
 use nalgebra::DMatrix;
 
@@ -35,6 +37,38 @@ pub fn cholesky(matrix: &mut DMatrix<f64>) -> Result<(), usize> {
         Ok(_) => Ok(()),
         Err(LltError::NonPositivePivot { index }) => Err(index),
     }
+}
+
+/// As [`cholesky`] with pivoting, for a semidefinite matrix. Returns the number of columns of the
+/// factor: it ends where the remaining variances are rounding noise. Its rows are in pivot order.
+pub fn pivoted_cholesky(matrix: &mut DMatrix<f64>) -> usize {
+    let (n, threads) = (matrix.nrows(), parallelism(matrix.nrows()));
+    let mut scratch =
+        MemBuffer::new(pivoting::cholesky_in_place_scratch::<usize, f64>(n, threads, Default::default()));
+    let (mut order, mut inverse_order, stack) = (vec![0usize; n], vec![0; n], MemStack::new(&mut scratch));
+    match pivoting::cholesky_in_place(
+        view_mut(matrix),
+        &mut order,
+        &mut inverse_order,
+        threads,
+        stack,
+        Default::default(),
+    ) {
+        Ok((info, _)) => info.rank,
+        Err(LltError::NonPositivePivot { index }) => index,
+    }
+}
+
+/// The singular values, descending, each to within rounding of the greatest. `None` where the
+/// iteration does not converge.
+pub fn singular_values(points: &DMatrix<f64>) -> Option<Vec<f64>> {
+    let ((rows, columns), no) = (points.shape(), ComputeSvdVectors::No);
+    let (mut values, threads) = (vec![0.0; rows.min(columns)], parallelism(rows.min(columns)));
+    let mut scratch = MemBuffer::new(svd_scratch::<f64>(rows, columns, no, no, threads, Default::default()));
+    let (target, stack) =
+        (ColMut::from_slice_mut(&mut values).as_diagonal_mut(), MemStack::new(&mut scratch));
+    svd(view(points), target, None, None, threads, stack, Default::default()).ok()?;
+    Some(values)
 }
 
 /// The eigenvalues of a symmetric matrix, descending, and its eigenvectors where there is a place
@@ -71,27 +105,21 @@ pub fn column_gram(points: &DMatrix<f64>) -> DMatrix<f64> {
 }
 
 fn gram(points: MatRef<'_, f64>) -> DMatrix<f64> {
-    let mut gram = DMatrix::zeros(points.nrows(), points.nrows());
-    add_gram(view_mut(&mut gram), points, 1.0);
-    mirror_lower(&mut gram);
-    gram
-}
-
-/// Adds `factor` times AAᵀ to the lower triangle.
-pub(crate) fn add_gram(target: MatMut<'_, f64>, points: MatRef<'_, f64>, factor: f64) {
     use BlockStructure::{Rectangular, TriangularLower};
-    let threads = parallelism(points.nrows());
+    let (mut gram, threads) = (DMatrix::zeros(points.nrows(), points.nrows()), parallelism(points.nrows()));
     matmul(
-        target,
+        view_mut(&mut gram),
         TriangularLower,
         Accum::Add,
         points,
         Rectangular,
         points.transpose(),
         Rectangular,
-        factor,
+        1.0,
         threads,
     );
+    mirror_lower(&mut gram);
+    gram
 }
 
 /// Copies the lower triangle over the upper, a tile at a time so that both stay in the cache.

@@ -5,10 +5,12 @@
 
 mod bisection;
 mod cholesky;
+mod compensated;
 mod dense;
 mod eigensolver;
 mod jacobi;
 pub mod large;
+mod pivoted;
 mod product;
 mod ql;
 mod secular;
@@ -17,12 +19,14 @@ mod simd;
 mod tests;
 mod tridiagonal;
 
-pub use cholesky::{PivotedCholesky, eliminate, invert_factor};
+pub use cholesky::{eliminate, invert_factor};
+pub use compensated::multiply_compensated;
 pub use dense::Dense;
 pub use eigensolver::{Eigensolver, Wanted};
-pub use jacobi::squared_singular_values;
+pub use jacobi::{diagonalize, orthogonalize_rows, squared_singular_values};
 use nalgebra::DMatrix;
-pub use product::{Shape, column_squares, multiply, multiply_transposed};
+pub use pivoted::{Pivot, PivotedCholesky, pivoted_gram_schmidt};
+pub use product::{Shape, column_squares, dot, multiply, multiply_transposed};
 pub use secular::Secular;
 pub use simd::{Real, vectorized};
 
@@ -56,6 +60,21 @@ pub fn eigen(matrix: &DMatrix<f64>) -> (Vec<f64>, DMatrix<f64>) {
         return library_eigen(matrix);
     }
     (solver.values, DMatrix::from_fn(n, n, |i, l| solver.vectors[(i, l)]))
+}
+
+/// AAᵀ or AᵀA, whichever is smaller.
+pub fn smaller_gram(points: &DMatrix<f64>) -> DMatrix<f64> {
+    if points.nrows() <= points.ncols() { large::row_gram(points) } else { large::column_gram(points) }
+}
+
+/// The singular values of a finite matrix, descending, to a few digits even at 1e-13 of the greatest.
+pub fn singular_values(points: &DMatrix<f64>) -> Vec<f64> {
+    // Where the least square is this far above the rounding, squaring has hidden nothing.
+    const CLEAR: f64 = 1e-8;
+    let squares = eigenvalues(&smaller_gram(points));
+    let is_clear = squares.last().is_none_or(|&least| least > CLEAR * squares[0]);
+    let direct = if is_clear { None } else { large::singular_values(points) };
+    direct.unwrap_or_else(|| squares.iter().map(|square| square.max(0.0).sqrt()).collect())
 }
 
 /// The fallback, should our own iteration not converge, and the tests' oracle.

@@ -96,6 +96,18 @@ fn product<T: Real, S: Simd, const TRANSPOSED: bool>(
     }
 }
 
+/// a·b, over the length of a.
+#[inline(always)]
+pub fn dot(a: &[f64], b: &[f64]) -> f64 {
+    // Four sums at once, as one alone waits on each addition.
+    let ((a4, a_rest), (b4, b_rest)) = (a.as_chunks::<4>(), b[..a.len()].as_chunks::<4>());
+    let mut sums = [0.0; 4];
+    for (a, b) in a4.iter().zip(b4) {
+        (0..4).for_each(|k| sums[k] += a[k] * b[k]);
+    }
+    sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
+}
+
 /// out = AB
 pub fn multiply<T: Real>(out: &mut Dense<T>, a: &Dense<T>, b: &Dense<T>, shape: Shape) {
     assert_eq!(a.columns(), b.rows());

@@ -6,6 +6,7 @@ mod docs;
 mod formats;
 mod library;
 mod promises;
+mod proofs;
 mod reference;
 mod saving;
 mod small;

@@ -1,16 +1,11 @@
 //! Our simplex method beside microlp's, on a node's linear program with five constraints.
-#![allow(missing_docs, dead_code, unused_imports, reason = "private modules are included whole")]
-
-#[path = "../src/cut.rs"]
-mod cut;
-#[path = "../src/polytope/mod.rs"]
-mod polytope;
+#![allow(missing_docs, reason = "criterion's macros make public functions")]
 
 use criterion::{BenchmarkId, Criterion, criterion_group, criterion_main};
 use gmesp_common::{Constraint, Covariance, Problem, Sense};
+use gmesp_worker::polytope::{Inequalities, Polytope, Simplex, Solved, Variable};
 use microlp::{ComparisonOp, OptimizationDirection};
 use nalgebra::DMatrix;
-use polytope::{Inequalities, Polytope, Simplex, Solved};
 
 fn simplex(criterion: &mut Criterion) {
     let (mut group, mut random) = (criterion.benchmark_group("simplex"), fastrand::Rng::with_seed(1));
@@ -22,7 +17,7 @@ fn simplex(criterion: &mut Criterion) {
         let problem = problem.with_constraints((0..5).map(row).collect()).unwrap();
 
         let (mut polytope, mut simplex) = (Polytope::default(), Simplex::default());
-        polytope.restrict(&Inequalities::as_given(&problem), 0..0, 0..n, s);
+        polytope.restrict(&Inequalities::as_given(&problem), std::iter::empty(), (0..n).map(Variable), s);
         group.bench_function(BenchmarkId::new("ours", n), |bencher| {
             bencher.iter(|| assert_eq!(simplex.maximize(&polytope, &costs), Solved::Optimal));
         });

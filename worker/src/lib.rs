@@ -1,22 +1,35 @@
 //! Internal to gmesp: bounds, heuristics and subtree search, and their gRPC client.
+//!
+//! Each layer uses only those below it, which a test checks. `docs/worker.md` has the map.
+//!
+//! | Layer | Holds |
+//! | --- | --- |
+//! | `client` | gRPC |
+//! | `context` | The front door |
+//! | `tree` | A node, its presolve, fixing and branching, and the closing of parts of the tree |
+//! | `heuristics` | Subsets, never bounds |
+//! | `relaxation` | Each bound, the ascent, and the choice among them |
+//! | `certificate` | Cuts, and what follows from them |
+//! | `instance` | The problem with its settings |
+//! | `polytope` | The constraints: projection, propagation, the simplex method |
+//! | `index`, `tuning` | Variables and positions; every threshold |
 
-mod ascent;
-mod bounder;
-mod bounds;
-mod branching;
+mod certificate;
 #[cfg(feature = "client")]
 pub mod client;
-mod cut;
-mod dual;
-mod engine;
+mod context;
 mod heuristics;
-mod node;
-mod polytope;
-mod portfolio;
-mod search;
+mod index;
+mod instance;
+// Public for the benchmark of the simplex method.
+#[doc(hidden)]
+pub mod polytope;
+mod relaxation;
 #[cfg(test)]
 mod tests;
+mod tree;
+mod tuning;
 
-pub use dual::Dual;
-pub use engine::{RootBound, SearchContext};
-pub use search::Searcher;
+pub use context::SearchContext;
+pub use relaxation::{Dual, RootBound};
+pub use tree::Searcher;

@@ -1,13 +1,16 @@
 //! The matrix C, checked once.
 
 mod rank;
+mod semidefinite;
+mod whitening;
 
 use std::sync::OnceLock;
 
 use nalgebra::DMatrix;
 
 use crate::{ProblemError, tolerance};
-use gmesp_linalg::{self as linalg, Dense, rounding_margin};
+use gmesp_linalg::{self as linalg, Dense, rounding_margin, smaller_gram};
+pub use whitening::Whitened;
 
 /// Up to this order the whole spectrum is cheap; above it, pivoted Cholesky stands in.
 const SPECTRUM_ORDER: usize = 400;
@@ -31,9 +34,12 @@ pub struct Covariance {
     rank: usize,
     slack: f64,
     variances: Vec<f64>,
-    /// For a factor: the length of each column.
-    column_norms: Vec<f64>,
+    /// For a design whose columns differ in size: what brings each to length 1.
+    column_scales: Option<Vec<f64>>,
     spectrum: OnceLock<Vec<f64>>,
+    /// For a design: the eigenvalues once its rows have length 1.
+    unit_spectrum: OnceLock<Vec<f64>>,
+    whitened: OnceLock<Option<Box<Whitened>>>,
 }
 
 impl Covariance {
@@ -46,46 +52,53 @@ impl Covariance {
         check_entries(&matrix, GREATEST_ENTRY)?;
         let variances: Vec<f64> = matrix.diagonal().iter().copied().collect();
         let spread: Vec<f64> = variances.iter().map(|variance| variance.abs().sqrt()).collect();
-        let mut unsound = variances.iter().position(|&variance| variance < 0.0);
-        for j in 0..n {
-            for i in j + 1..n {
-                let (value, mirror, size) = (matrix[(i, j)], matrix[(j, i)], spread[i] * spread[j]);
-                if (value - mirror).abs() > tolerance::ROUNDING * size {
-                    return Err(ProblemError::NotSymmetric { row: i + 1, column: j + 1, value, mirror });
-                }
-                let mean = (value + mirror) / 2.0;
-                (matrix[(i, j)], matrix[(j, i)]) = (mean, mean);
-                if mean.abs() > (1.0 + tolerance::ROUNDING) * size {
-                    unsound = unsound.or(Some(i));
-                }
+        let (mut unsound, mut asymmetry) = (variances.iter().position(|&variance| variance < 0.0), None);
+        linalg::large::for_lower_tiles(n, |i, j| {
+            let (value, mirror, size) = (matrix[(i, j)], matrix[(j, i)], spread[i] * spread[j]);
+            if (value - mirror).abs() > tolerance::ROUNDING * size {
+                asymmetry.get_or_insert(ProblemError::NotSymmetric {
+                    row: i + 1,
+                    column: j + 1,
+                    value,
+                    mirror,
+                });
             }
+            let mean = (value + mirror) / 2.0;
+            (matrix[(i, j)], matrix[(j, i)]) = (mean, mean);
+            if mean.abs() > (1.0 + tolerance::ROUNDING) * size {
+                unsound = unsound.or(Some(i));
+            }
+        });
+        if let Some(error) = asymmetry.or(unsound.map(|i| ProblemError::NotSemidefinite { variable: i + 1 }))
+        {
+            return Err(error);
         }
-        if let Some(i) = unsound {
-            return Err(ProblemError::NotSemidefinite { variable: i + 1 });
-        }
-        let varying: Vec<usize> = (0..n).filter(|&i| spread[i] > 0.0).collect();
-        let unit =
-            |a: usize, b: usize| matrix[(varying[b], varying[a])] / (spread[varying[a]] * spread[varying[b]]);
-        let (rank, slack) = rank::examine(varying.len(), unit)
-            .map_err(|at| ProblemError::NotSemidefinite { variable: varying[at] + 1 })?;
-        let (column_norms, spectrum) = Default::default();
-        Ok(Self { form: Form::Matrix(matrix), rank, slack, variances, column_norms, spectrum })
+        let (rank, slack) = semidefinite::examine(&matrix, SPECTRUM_ORDER)
+            .map_err(|i| ProblemError::NotSemidefinite { variable: i + 1 })?;
+        Ok(Self::checked(Form::Matrix(matrix), variances, rank, slack))
     }
 
     /// Checks a design: one candidate point a row.
     pub fn from_factor(factor: DMatrix<f64>) -> Result<Self, ProblemError> {
         check_entries(&factor, GREATEST_ENTRY.sqrt())?;
-        let everyone: Vec<usize> = (0..factor.nrows()).collect();
-        let mut covariance = Self {
-            rank: 0,
-            slack: rounding_margin(factor.ncols()),
-            variances: factor.row_iter().map(|row| row.norm_squared()).collect(),
-            column_norms: factor.column_iter().map(|column| column.norm()).collect(),
-            spectrum: OnceLock::new(),
-            form: Form::Factor(factor),
-        };
-        covariance.rank = covariance.rank_of(&everyone);
+        let column_scales = rank::column_scales(&factor);
+        let mut covariance = Self { column_scales, ..Self::of_full_rank(factor) };
+        covariance.rank = covariance.rank_of(&covariance.everyone());
         Ok(covariance)
+    }
+
+    fn of_full_rank(factor: DMatrix<f64>) -> Self {
+        let (variances, width) = (squared_lengths(&factor), factor.ncols());
+        Self::checked(Form::Factor(factor), variances, width, rounding_margin(width))
+    }
+
+    fn checked(form: Form, variances: Vec<f64>, rank: usize, slack: f64) -> Self {
+        let (column_scales, spectrum, unit_spectrum, whitened) = Default::default();
+        Self { form, rank, slack, variances, column_scales, spectrum, unit_spectrum, whitened }
+    }
+
+    fn everyone(&self) -> Vec<usize> {
+        (0..self.n()).collect()
     }
 
     /// The numbers. Passing them to the constructor again gives the same matrix, bit for bit.
@@ -150,7 +163,7 @@ impl Covariance {
             Form::Matrix(matrix) => {
                 DMatrix::from_fn(rows.len(), rows.len(), |a, b| matrix[(rows[a], rows[b])])
             }
-            Form::Factor(factor) => gram(&factor.select_rows(rows)),
+            Form::Factor(factor) => smaller_gram(&factor.select_rows(rows)),
         }
     }
 
@@ -163,30 +176,36 @@ impl Covariance {
             }
     }
 
-    /// The spectral bound where the order is small. Beyond that, the t greatest eigenvalues of a
-    /// subset sum to no more than the s greatest variances.
+    /// The lesser of the trace bound and, where the order is small, the spectral bound.
     pub(crate) fn initial_bound(&self, s: usize, t: usize) -> f64 {
         let (Form::Matrix(numbers) | Form::Factor(numbers)) = &self.form;
-        let order = numbers.nrows().min(numbers.ncols());
         let margin = rounding_margin(numbers.nrows().max(numbers.ncols())) + self.slack;
-        if order <= SPECTRUM_ORDER {
-            let everyone: Vec<usize> = (0..self.n()).collect();
-            let spectrum = self.spectrum.get_or_init(|| linalg::eigenvalues(&self.compact(&everyone)));
-            return spectrum[..t].iter().map(|value| (value.max(0.0) + margin * spectrum[0]).ln()).sum();
-        }
         let mut variances = self.variances.clone();
-        variances.sort_by(|a, b| b.total_cmp(a));
-        let logarithm = |variance: f64| (variance * (1.0 + margin)).ln();
-        if t == s {
-            return variances[..s].iter().copied().map(logarithm).sum();
+        variances.select_nth_unstable_by(s - 1, |a, b| b.total_cmp(a));
+        let logarithm = |variance: f64| (variance * (1.0 + margin)).max(f64::MIN_POSITIVE).ln();
+        // Where t = s this is Hadamard's inequality.
+        let by_trace = match t == s {
+            true => variances[..s].iter().copied().map(logarithm).sum(),
+            false => t as f64 * logarithm(variances[..s].iter().sum::<f64>() / t as f64),
+        };
+        if numbers.nrows().min(numbers.ncols()) > SPECTRUM_ORDER {
+            return by_trace;
         }
-        t as f64 * logarithm(variances[..s].iter().sum::<f64>() / t as f64)
+        let spectrum = self.spectrum.get_or_init(|| match &self.form {
+            Form::Matrix(matrix) => linalg::eigenvalues(matrix),
+            Form::Factor(factor) => linalg::eigenvalues(&smaller_gram(factor)),
+        });
+        by_trace.min(spectrum[..t].iter().map(|value| (value.max(0.0) + margin * spectrum[0]).ln()).sum())
     }
 }
 
-/// PPᵀ or PᵀP, whichever is smaller.
-fn gram(points: &DMatrix<f64>) -> DMatrix<f64> {
-    if points.nrows() <= points.ncols() { points * points.transpose() } else { points.transpose() * points }
+/// The squared length of each row.
+fn squared_lengths(points: &DMatrix<f64>) -> Vec<f64> {
+    let mut sums = vec![0.0; points.nrows()];
+    for column in points.as_slice().chunks_exact(points.nrows().max(1)) {
+        sums.iter_mut().zip(column).for_each(|(sum, entry)| *sum += entry * entry);
+    }
+    sums
 }
 
 fn check_entries(matrix: &DMatrix<f64>, limit: f64) -> Result<(), ProblemError> {
@@ -194,15 +213,15 @@ fn check_entries(matrix: &DMatrix<f64>, limit: f64) -> Result<(), ProblemError> 
         return Err(ProblemError::Empty);
     }
     let place = |at: usize| (at % matrix.nrows() + 1, at / matrix.nrows() + 1);
-    if let Some((row, column)) = matrix.iter().position(|value| !value.is_finite()).map(place) {
+    let entries = matrix.as_slice();
+    if let Some((row, column)) = entries.iter().position(|value| !value.is_finite()).map(place) {
         return Err(ProblemError::NotFinite { row, column });
     }
-    let greatest = matrix.amax();
-    match matrix.iter().position(|value| value.abs() == greatest) {
-        Some(at) if greatest > limit || (greatest > 0.0 && greatest < 1.0 / limit) => {
-            let (row, column) = place(at);
-            Err(ProblemError::OutOfRange { row, column, value: matrix[at] })
-        }
-        _ => Ok(()),
+    let greatest = entries.iter().fold(0.0, |greatest, value| value.abs().max(greatest));
+    if greatest == 0.0 || (1.0 / limit..=limit).contains(&greatest) {
+        return Ok(());
     }
+    let at = entries.iter().position(|value| value.abs() == greatest).unwrap_or(0);
+    let (row, column) = place(at);
+    Err(ProblemError::OutOfRange { row, column, value: entries[at] })
 }

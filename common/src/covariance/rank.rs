@@ -1,75 +1,131 @@
-//! Numerical rank and semidefiniteness, judged on a unit diagonal so that units do not matter.
+//! The numerical rank of a set of rows, judged so that units do not matter.
+//!
+//! A matrix is scaled to a unit diagonal, and its eigenvalues are counted. A design's rows are scaled
+//! to length 1, and its singular values are counted: their squares would lose half the digits. Its
+//! columns have units too, so it is also tried with them brought to one size, and the greater count holds.
 
+use gmesp_linalg::{self as linalg, Dense, PivotedCholesky, rounding_margin};
 use nalgebra::DMatrix;
 
-use super::{Covariance, Form, SPECTRUM_ORDER, gram};
+use super::{Covariance, Form, squared_lengths};
 use crate::tolerance;
-use gmesp_linalg::{self as linalg, Dense, PivotedCholesky, rounding_margin};
+
+/// Columns whose lengths are within this factor of each other are of one size already.
+const ALIKE: f64 = 16.0;
+
+/// Where λ_1 / λ_t is above this, the rounding in forming AAᵀ costs a bound about 1e-6.
+const FORMING_LIMIT: f64 = 1e7;
+
+/// What brings each column to length 1, where they differ in size.
+pub(super) fn column_scales(factor: &DMatrix<f64>) -> Option<Vec<f64>> {
+    let length = |column: &[f64]| {
+        let greatest = column.iter().fold(f64::MIN_POSITIVE, |greatest, entry| entry.abs().max(greatest));
+        greatest * column.iter().map(|entry| (entry / greatest).powi(2)).sum::<f64>().sqrt()
+    };
+    let lengths: Vec<f64> = factor.as_slice().chunks_exact(factor.nrows()).map(length).collect();
+    let longest = lengths.iter().copied().fold(0.0, f64::max);
+    let differ = lengths.iter().any(|&length| length > 0.0 && length * ALIKE < longest);
+    differ.then(|| lengths.iter().map(|length| 1.0 / length.max(f64::MIN_POSITIVE)).collect())
+}
 
 impl Covariance {
     /// The numerical rank of C\[rows, rows\].
     pub fn rank_of(&self, rows: &[usize]) -> usize {
-        self.count_unit_eigenvalues(rows, |greatest| tolerance::RANK * greatest)
+        self.count_above(rows, |greatest| tolerance::RANK * greatest)
     }
 
-    /// No subset of `rows` has a greater numerical rank than this. Eigenvalues interlace, and a
-    /// subset's greatest is 1 or more.
+    /// No subset of `rows` has a greater numerical rank than this. Eigenvalues and singular values
+    /// interlace, and a subset's greatest is 1 or more.
     pub fn rank_ceiling(&self, rows: &[usize]) -> usize {
-        self.count_unit_eigenvalues(rows, |_| tolerance::RANK / 2.0)
+        self.count_above(rows, |_| tolerance::RANK / 2.0)
     }
 
     /// Whether fewer than `t` of the rows explain all the others so well that no subset of them has
     /// rank `t`. Unlike [`Self::rank_ceiling`], it is cheap and sharp for thousands of rows.
+    ///
+    /// If t − 1 pivots leave less than ρ of each unit variance, then s rows have a t-th eigenvalue of
+    /// sρ at most, and a greatest of s / t at least.
     pub fn spans_less_than(&self, rows: &[usize], t: usize) -> bool {
-        let rows: Vec<usize> = rows.iter().copied().filter(|&i| self.variances[i] > 0.0).collect();
+        let rows = self.varying(rows);
         match &self.form {
-            Form::Matrix(matrix) => {
-                let spread = |a: usize| self.variances[rows[a]].sqrt();
-                let unit = |a: usize, b: usize| matrix[(rows[b], rows[a])] / (spread(a) * spread(b));
-                self.slack <= 2.0 * rounding_margin(self.n()) && is_flat(rows.len(), t, unit)
+            Form::Matrix(_) => {
+                let (diagonal, noise) = (vec![1.0; rows.len()], tolerance::RANK / (2 * t) as f64);
+                let entry = |a: usize, b: usize| self.correlation(rows[a], rows[b]);
+                self.slack <= 2.0 * rounding_margin(self.n())
+                    && PivotedCholesky::factorize(&diagonal, t, noise, entry).pivots.len() < t
             }
-            Form::Factor(factor) => {
-                let mut points = factor.select_rows(&rows);
-                (0..2).all(|_| {
-                    scale_rows(&mut points);
-                    let flat = is_flat(rows.len(), t, |a, b| points.row(a).dot(&points.row(b)));
-                    self.scale_columns(&mut points);
-                    flat
-                })
-            }
+            Form::Factor(factor) => self.scalings().all(|scales| {
+                let (unit, mut points) = (unit_rows(factor, &rows, scales), Dense::default());
+                points.fill(unit.nrows(), unit.ncols(), |i, l| unit[(i, l)]);
+                linalg::pivoted_gram_schmidt(&mut points, t, tolerance::RANK.powi(2) / (4 * t) as f64).len()
+                    < t
+            }),
         }
     }
 
-    fn scale_columns(&self, points: &mut DMatrix<f64>) {
-        for (mut column, norm) in points.column_iter_mut().zip(&self.column_norms) {
-            column /= norm.max(f64::MIN_POSITIVE);
-        }
+    /// Whether this is a design whose t-th eigenvalue would drown in the rounding of AAᵀ.
+    pub fn is_unfit_to_form(&self, t: usize) -> bool {
+        let Form::Factor(factor) = &self.form else { return false };
+        let spectrum = self.unit_spectrum.get_or_init(|| {
+            linalg::eigenvalues(&linalg::smaller_gram(&unit_rows(
+                factor,
+                &self.varying(&self.everyone()),
+                None,
+            )))
+        });
+        spectrum.get(t - 1).is_none_or(|value| value * FORMING_LIMIT < spectrum[0])
     }
 
-    /// Counts on the block scaled to a unit diagonal. A design's columns have units too, so it is
-    /// also tried with them scaled alike.
-    fn count_unit_eigenvalues(&self, rows: &[usize], threshold: impl Fn(f64) -> f64) -> usize {
-        let rows: Vec<usize> = rows.iter().copied().filter(|&i| self.variances[i] > 0.0).collect();
-        let count = |unit: &DMatrix<f64>| {
-            let values = linalg::eigenvalues(unit);
-            values.iter().filter(|&&value| value > threshold(values[0])).count()
+    /// As many columns of a design as its rank, which span the others; ascending.
+    pub(super) fn independent_columns(&self, factor: &DMatrix<f64>) -> Vec<usize> {
+        if self.rank == factor.ncols() {
+            return (0..self.rank).collect();
+        }
+        let choose = |scales| {
+            let (unit, mut columns) =
+                (unit_rows(factor, &self.varying(&self.everyone()), scales), Dense::default());
+            columns.fill(unit.ncols(), unit.nrows(), |l, i| unit[(i, l)]);
+            let pivots = linalg::pivoted_gram_schmidt(&mut columns, self.rank, 0.0);
+            let least_left = pivots
+                .get(self.rank - 1)
+                .map_or(0.0, |last| last.share * unit.column(last.row).norm_squared());
+            (least_left, pivots)
         };
+        let best = self.scalings().map(choose).max_by(|a, b| a.0.total_cmp(&b.0));
+        let mut columns: Vec<usize> =
+            best.into_iter().flat_map(|best| best.1).map(|pivot| pivot.row).collect();
+        columns.sort_unstable();
+        columns
+    }
+
+    fn varying(&self, rows: &[usize]) -> Vec<usize> {
+        rows.iter().copied().filter(|&i| self.variances[i] > 0.0).collect()
+    }
+
+    fn correlation(&self, i: usize, j: usize) -> f64 {
+        self.entry(i, j) / (self.variances[i].sqrt() * self.variances[j].sqrt())
+    }
+
+    /// The scales that a design's columns are tried with; `None` leaves them as they are.
+    fn scalings(&self) -> impl Iterator<Item = Option<&[f64]>> {
+        self.column_scales.as_deref().map(Some).into_iter().chain([None])
+    }
+
+    fn count_above(&self, rows: &[usize], threshold: impl Fn(f64) -> f64) -> usize {
+        let rows = self.varying(rows);
+        let count = |values: Vec<f64>| values.iter().filter(|&&value| value > threshold(values[0])).count();
         match &self.form {
             _ if rows.is_empty() => 0,
-            Form::Matrix(matrix) => {
-                let spread: Vec<f64> = rows.iter().map(|&i| self.variances[i].sqrt()).collect();
-                let unit = |a: usize, b: usize| matrix[(rows[a], rows[b])] / (spread[a] * spread[b]);
-                count(&DMatrix::from_fn(rows.len(), rows.len(), unit))
+            Form::Matrix(_) => {
+                let entry = |a: usize, b: usize| self.correlation(rows[b], rows[a]);
+                count(linalg::eigenvalues(&DMatrix::from_fn(rows.len(), rows.len(), entry)))
             }
             Form::Factor(factor) => {
-                let (mut points, mut rank) = (factor.select_rows(&rows), 0);
-                for _ in 0..2 {
-                    scale_rows(&mut points);
-                    rank = rank.max(count(&gram(&points)));
-                    if rank == points.nrows().min(points.ncols()) {
-                        break;
+                let (full, mut rank) = (rows.len().min(factor.ncols()), 0);
+                for scales in self.scalings() {
+                    if rank < full {
+                        rank = rank.max(count(linalg::singular_values(&unit_rows(factor, &rows, scales))));
                     }
-                    self.scale_columns(&mut points);
                 }
                 rank
             }
@@ -77,71 +133,14 @@ impl Covariance {
     }
 }
 
-fn scale_rows(points: &mut DMatrix<f64>) {
-    points.row_iter_mut().for_each(|mut row| row /= row.norm().max(f64::MIN_POSITIVE));
-}
-
-/// Whether t − 1 pivots leave less than ρ = RANK / 2t of each unit variance. Then s rows have a t-th
-/// eigenvalue of sρ at most, and a greatest of s / t at least.
-fn is_flat(n: usize, t: usize, unit: impl Fn(usize, usize) -> f64) -> bool {
-    let mut cholesky = PivotedCholesky::new(vec![1.0; n], t);
-    while let Some(pivot) = (0..n).max_by(|&a, &b| cholesky.remaining[a].total_cmp(&cholesky.remaining[b]))
-        && cholesky.remaining[pivot] > tolerance::RANK / (2 * t) as f64
-    {
-        if cholesky.pivots.len() + 1 == t {
-            return false;
-        }
-        cholesky.pivot(pivot, |j| unit(pivot, j));
+/// Those rows of a design, each of length 1 after the columns are scaled.
+fn unit_rows(factor: &DMatrix<f64>, rows: &[usize], scales: Option<&[f64]>) -> DMatrix<f64> {
+    let entry = |a: usize, l: usize| factor[(rows[a], l)] * scales.map_or(1.0, |scales| scales[l]);
+    let mut points = DMatrix::from_fn(rows.len(), factor.ncols(), entry);
+    let lengths: Vec<f64> =
+        squared_lengths(&points).iter().map(|square| square.sqrt().max(f64::MIN_POSITIVE)).collect();
+    for column in points.as_mut_slice().chunks_exact_mut(rows.len().max(1)) {
+        column.iter_mut().zip(&lengths).for_each(|(entry, length)| *entry /= length);
     }
-    true
-}
-
-/// The rank and the slack of a matrix with a unit diagonal, or a row that shows it indefinite.
-pub(super) fn examine(n: usize, unit: impl Fn(usize, usize) -> f64) -> Result<(usize, f64), usize> {
-    let mut factor = Dense::default();
-    // The least pivot of the shifted matrix, where that is definite.
-    let mut least_pivot = |shift: f64| {
-        factor.fill(n, n, |i, j| if j > i { unit(i, j) } else { 1.0 + shift });
-        if linalg::eliminate(&mut factor, n) {
-            Ok((0..n).map(|i| factor[(i, i)].powi(2)).fold(1.0, f64::min))
-        } else {
-            Err((0..n).find(|&i| factor[(i, i)] <= 0.0).unwrap_or(n - 1))
-        }
-    };
-    let mut slack = rounding_margin(n);
-    match least_pivot(slack) {
-        // The greatest eigenvalue is at most n, so this shift shows at once that the rank is full.
-        Ok(pivot)
-            if pivot > tolerance::ROUNDING && least_pivot(-tolerance::RANK * n as f64 - slack).is_ok() =>
-        {
-            return Ok((n, 0.0));
-        }
-        Ok(_) => {}
-        Err(_) => {
-            least_pivot(tolerance::ROUNDING)?;
-            while slack < tolerance::ROUNDING {
-                slack = (slack * 30.0).min(tolerance::ROUNDING);
-                if least_pivot(slack).is_ok() {
-                    break;
-                }
-            }
-        }
-    }
-    drop(factor);
-    if n <= SPECTRUM_ORDER {
-        let values = linalg::eigenvalues(&DMatrix::from_fn(n, n, unit));
-        return Ok((
-            values.iter().filter(|&&value| value > tolerance::RANK * values[0]).count(),
-            2.0 * slack,
-        ));
-    }
-    let (mut cholesky, mut greatest) = (PivotedCholesky::new(vec![1.0; n], n), 1.0f64);
-    while let Some(pivot) = (0..n).max_by(|&a, &b| cholesky.remaining[a].total_cmp(&cholesky.remaining[b]))
-        && cholesky.remaining[pivot] > (tolerance::RANK * greatest).max(slack)
-    {
-        cholesky.pivot(pivot, |j| unit(pivot, j));
-        greatest =
-            greatest.max(cholesky.column(cholesky.pivots.len() - 1).iter().map(|entry| entry * entry).sum());
-    }
-    Ok((cholesky.pivots.len(), 2.0 * slack))
+    points
 }

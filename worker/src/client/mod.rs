@@ -1,45 +1,22 @@
 //! Working for a coordinator over gRPC.
 
-mod crew;
+mod assignment;
 mod session;
+mod threads;
 
 use std::pin::pin;
 use std::time::Duration;
 
 use gmesp_common::Status;
-use gmesp_proto::{CallError, Dial, LONGEST_BACK_OFF};
+use gmesp_proto::{CallError, LONGEST_BACK_OFF};
 use tokio::sync::watch;
 use tokio::time::{Instant, sleep};
 use tracing::{info, warn};
 
+pub use assignment::{Assignment, Summary};
 use session::{Ending, Session};
 
 const FIRST_BACK_OFF: Duration = Duration::from_millis(25);
-
-/// Whom to work for, and how.
-pub struct Assignment {
-    /// The coordinator.
-    pub dial: Dial,
-    /// What the coordinator calls this worker.
-    pub name: String,
-    /// How many jobs to do at once.
-    pub threads: usize,
-    /// How long to go on trying to reach the coordinator.
-    pub patience: Duration,
-    /// Whether to wait for a coordinator that was interrupted to come back.
-    pub await_restart: bool,
-}
-
-/// What a worker did, over all its connections.
-#[derive(Clone, Debug, Default)]
-pub struct Summary {
-    /// The search's status when it ended; `None` if the worker left before that.
-    pub status: Option<String>,
-    /// The jobs that it reported.
-    pub jobs: u64,
-    /// The nodes in them.
-    pub nodes: u64,
-}
 
 /// Why a worker stopped before the search had a result.
 #[derive(Debug, thiserror::Error)]
@@ -53,7 +30,7 @@ pub enum WorkError {
     RunFailed(String),
 }
 
-/// Works until the search ends, or hands back its open nodes once `leave` completes. It needs
+/// Works until the search ends, or threads back its open nodes once `leave` completes. It needs
 /// a tokio runtime with timers and I/O; the numerical work is done on threads of its own.
 pub async fn work(assignment: &Assignment, leave: impl Future<Output = ()>) -> Result<Summary, WorkError> {
     let (asked, leaving) = watch::channel(false);

@@ -12,8 +12,8 @@ use tokio::time::{MissedTickBehavior, interval, timeout};
 use tokio_stream::wrappers::UnboundedReceiverStream;
 use tracing::{info, warn};
 
-use super::crew::{Crew, Word};
-use super::{Assignment, Summary};
+use super::assignment::{Assignment, Summary};
+use super::threads::{SearchThreads, ThreadEvent};
 
 /// An attempt to connect gets between these two times, as the worker's patience allows.
 const SHORTEST_ATTEMPT: Duration = Duration::from_millis(500);
@@ -33,7 +33,7 @@ enum Stage {
     Calling,
     Downloading(Download, Strategy),
     Building,
-    Working(Crew),
+    Working(SearchThreads),
 }
 
 /// Nothing outlives a connection: a coordinator that is called again may hold another problem,
@@ -44,16 +44,16 @@ pub(super) struct Session<'a> {
     stage: Stage,
     /// `None` until the call is made, and once the worker has hung up.
     outbox: Option<mpsc::UnboundedSender<wire::WorkerMessage>>,
-    speaker: mpsc::UnboundedSender<Word>,
-    words: mpsc::UnboundedReceiver<Word>,
+    sender: mpsc::UnboundedSender<ThreadEvent>,
+    events: mpsc::UnboundedReceiver<ThreadEvent>,
 }
 
 type Incoming = Streaming<wire::CoordinatorMessage>;
 
 impl<'a> Session<'a> {
     pub fn new(assignment: &'a Assignment, summary: &'a mut Summary) -> Self {
-        let (speaker, words) = mpsc::unbounded_channel();
-        Self { assignment, summary, stage: Stage::Calling, outbox: None, speaker, words }
+        let (sender, events) = mpsc::unbounded_channel();
+        Self { assignment, summary, stage: Stage::Calling, outbox: None, sender, events }
     }
 
     pub fn was_welcomed(&self) -> bool {
@@ -89,7 +89,7 @@ impl<'a> Session<'a> {
                         self.obey(message)?;
                     }
                 },
-                Some(word) = self.words.recv() => self.relay(word)?,
+                Some(event) = self.events.recv() => self.relay(event)?,
                 _ = heartbeats.tick() => {
                     silent_beats += 1;
                     if silent_beats > HEARTBEATS_IN_A_LEASE + 1 {
@@ -135,29 +135,29 @@ impl<'a> Session<'a> {
                     && let Stage::Downloading(download, strategy) =
                         std::mem::replace(&mut self.stage, Stage::Building)
                 {
-                    Crew::assemble(download, strategy, self.assignment.threads, self.speaker.clone());
+                    SearchThreads::start(download, strategy, self.assignment.threads, self.sender.clone());
                 }
             }
-            (Down::Job(job), Stage::Working(crew)) => crew.assign(job)?,
-            (Down::IncumbentValue(value), Stage::Working(crew)) if value.is_finite() => {
-                crew.learn_incumbent(value)
+            (Down::Job(job), Stage::Working(searchers)) => searchers.assign(job)?,
+            (Down::IncumbentValue(value), Stage::Working(searchers)) if value.is_finite() => {
+                searchers.learn_incumbent(value)
             }
-            (Down::Recall(job), Stage::Working(crew)) => crew.recall(|id| id == job),
+            (Down::Recall(job), Stage::Working(searchers)) => searchers.recall(|id| id == job),
             _ => return Err("a message is out of turn or out of range".into()),
         }
         Ok(())
     }
 
-    fn relay(&mut self, word: Word) -> Result<(), CallError> {
-        match word {
-            Word::Assembled(crew) => {
-                self.stage = Stage::Working(crew?);
+    fn relay(&mut self, event: ThreadEvent) -> Result<(), CallError> {
+        match event {
+            ThreadEvent::Started(searchers) => {
+                self.stage = Stage::Working(searchers?);
                 self.send(Up::Ready(SIGNAL));
             }
-            Word::Found(incumbent) => self.send(Up::Found(incumbent)),
-            Word::Done { thread, result } => {
-                if let Stage::Working(crew) = &mut self.stage {
-                    crew.release(thread);
+            ThreadEvent::Found(incumbent) => self.send(Up::Found(incumbent)),
+            ThreadEvent::Done { thread, result } => {
+                if let Stage::Working(searchers) = &mut self.stage {
+                    searchers.release(thread);
                 }
                 match *result {
                     Ok(report) => {
@@ -179,13 +179,13 @@ impl<'a> Session<'a> {
     /// stop, goes back to the pool whole when the call ends.
     async fn hand_back(&mut self, mut incoming: Incoming) -> Result<(), CallError> {
         self.send(Up::Leaving(SIGNAL));
-        if let Stage::Working(crew) = &self.stage {
-            crew.recall(|_| true);
+        if let Stage::Working(searchers) = &self.stage {
+            searchers.recall(|_| true);
         }
-        while matches!(&self.stage, Stage::Working(crew) if crew.is_busy())
-            && let Ok(Some(word)) = timeout(HANDOVER, self.words.recv()).await
+        while matches!(&self.stage, Stage::Working(searchers) if searchers.is_busy())
+            && let Ok(Some(event)) = timeout(HANDOVER, self.events.recv()).await
         {
-            self.relay(word)?;
+            self.relay(event)?;
         }
         self.outbox = None;
         // The coordinator hangs up once it has read everything.

@@ -1,14 +1,10 @@
 //! The paper's rounding: the feasible subset of greatest weight, by a small integer program.
 
 use gmesp_common::{Link, Problem};
+use gmesp_linalg::dot;
 
+use crate::index::Variable;
 use crate::polytope::{Inequalities, Polytope, Simplex, Solved};
-
-/// Linear programs that a first incumbent is worth.
-pub const THOROUGH: usize = 2000;
-
-/// And that a try on the way is.
-pub const QUICK: usize = 40;
 
 #[derive(Clone, Debug, Default)]
 pub struct Rounding {
@@ -38,15 +34,18 @@ impl Rounding {
                 continue;
             };
             if picks > 0 && picks < free.len() {
-                self.polytope.restrict(inequalities, chosen.iter().copied(), free.iter().copied(), picks);
+                self.polytope.restrict(
+                    inequalities,
+                    chosen.iter().copied().map(Variable),
+                    free.iter().copied().map(Variable),
+                    picks,
+                );
                 let costs: Vec<f64> = free.iter().map(|&i| weights[i]).collect();
                 if self.simplex.maximize(&self.polytope, &costs) != Solved::Optimal {
                     continue;
                 }
                 let x = &self.simplex.point;
-                if chosen.iter().map(|&i| weights[i]).sum::<f64>() + crate::cut::dot(&costs, x)
-                    <= best_weight + 1e-9
-                {
+                if chosen.iter().map(|&i| weights[i]).sum::<f64>() + dot(&costs, x) <= best_weight + 1e-9 {
                     continue;
                 }
                 let fractional = (0..free.len()).filter(|&at| x[at].min(1.0 - x[at]) > 1e-6);

@@ -5,17 +5,8 @@ use gmesp_common::{Link, Problem};
 use gmesp_linalg::{self as linalg, PivotedCholesky};
 
 use super::neighbours::Neighbours;
-use super::swaps::WORK_LIMIT;
-use crate::dual;
-
-/// Up to this order, the starts work on the whole matrix.
-const WHOLE_ORDER: usize = 200;
-
-/// The variables that are not forced either way.
-pub fn undecided(problem: &Problem) -> impl Iterator<Item = usize> {
-    let is_in = |list: &[usize], i: usize| list.binary_search(&i).is_ok();
-    (0..problem.n()).filter(move |&i| !is_in(problem.forced_in(), i) && !is_in(problem.forced_out(), i))
-}
+use crate::relaxation::factor;
+use crate::tuning::heuristics::{WHOLE_ORDER, WORK_LIMIT};
 
 pub fn position_of_greatest(values: impl Iterator<Item = f64>) -> Option<usize> {
     values
@@ -28,9 +19,9 @@ pub fn position_of_greatest(values: impl Iterator<Item = f64>) -> Option<usize> 
 /// Adds the variable that raises the objective most, until there are s. When time runs out, the
 /// rest go by variance.
 pub fn greedy(problem: &Problem, link: &dyn Link) -> Vec<f64> {
-    let (covariance, s, t) = (problem.covariance(), problem.s(), problem.t());
+    let (covariance, s, t) = (problem.preconditioned().0, problem.s(), problem.t());
     let variances = covariance.variances();
-    let (mut subset, mut rest) = (problem.forced_in().to_vec(), undecided(problem).collect::<Vec<_>>());
+    let (mut subset, mut rest) = (problem.forced_in().to_vec(), problem.undecided().collect::<Vec<_>>());
     // Up to t rows the objective is a determinant, and the greedy choice is Cholesky's pivot.
     let mut cholesky = PivotedCholesky::new(variances.to_vec(), t);
     let mut pivot = |i: Option<usize>, rest: &[usize]| {
@@ -65,7 +56,7 @@ pub fn greedy(problem: &Problem, link: &dyn Link) -> Vec<f64> {
 /// of low rank.
 pub fn eigenvectors(problem: &Problem) -> Vec<f64> {
     let (n, t) = (problem.n(), problem.t());
-    let factor = dual::factor(problem.covariance(), WHOLE_ORDER.max(t + 20).min(2 * WHOLE_ORDER));
+    let factor = factor(problem.preconditioned().0, WHOLE_ORDER.max(t + 20).min(2 * WHOLE_ORDER));
     let is_wide = factor.ncols() > n;
     let (values, vectors) =
         linalg::eigen(&if is_wide { &factor * factor.transpose() } else { factor.transpose() * &factor });
@@ -81,7 +72,7 @@ pub fn eigenvectors(problem: &Problem) -> Vec<f64> {
 /// variables that the eigenvectors favour.
 pub fn dual_greedy(problem: &Problem, link: &dyn Link) -> Vec<f64> {
     let (s, forced) = (problem.s(), problem.forced_in().len());
-    let mut subset: Vec<usize> = undecided(problem).collect();
+    let mut subset: Vec<usize> = problem.undecided().collect();
     if subset.len() > WHOLE_ORDER {
         let weights = eigenvectors(problem);
         subset.sort_by(|&a, &b| weights[b].total_cmp(&weights[a]));
@@ -90,7 +81,7 @@ pub fn dual_greedy(problem: &Problem, link: &dyn Link) -> Vec<f64> {
     subset.splice(0..0, problem.forced_in().iter().copied());
     let (mut weights, mut neighbours) = (vec![0.0; problem.n()], Neighbours::default());
     while subset.len() > s.max(forced) && !link.should_stop() && neighbours.work < WORK_LIMIT {
-        neighbours.removals(problem.covariance(), &subset, problem.t());
+        neighbours.removals(problem.preconditioned().0, &subset, problem.t());
         let at = position_of_greatest(neighbours.values[forced..].iter().copied()).unwrap_or(0);
         weights[subset.remove(forced + at)] = 0.5 * s as f64 / subset.len() as f64;
     }

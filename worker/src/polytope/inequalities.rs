@@ -2,6 +2,8 @@
 
 use gmesp_common::{Constraint, Problem, Sense, tolerance};
 
+use crate::index::Variable;
+
 /// coefficients·x ≤ limit, which every subset that the problem admits meets despite rounding.
 #[derive(Clone, Debug)]
 pub struct Inequality {
@@ -16,17 +18,21 @@ pub struct Inequality {
 }
 
 impl Inequality {
+    pub fn coefficient(&self, variable: Variable) -> f64 {
+        self.coefficients[variable.0]
+    }
+
     /// The limit left for `picks` of the free variables, lowered to a value that their sum can
     /// take. This is what refutes 2x_1 + 2x_2 + … = 7 without a search.
     pub fn limit_on(
         &self,
-        chosen: impl Iterator<Item = usize>,
-        free: impl Iterator<Item = usize>,
+        chosen: impl Iterator<Item = Variable>,
+        free: impl Iterator<Item = Variable>,
         picks: usize,
     ) -> f64 {
-        let limit = self.limit - chosen.map(|i| self.coefficients[i]).sum::<f64>();
+        let limit = self.limit - chosen.map(|i| self.coefficient(i)).sum::<f64>();
         let Some(unit) = self.whole_unit else { return limit };
-        let mut wholes = free.map(|i| (self.coefficients[i] * unit).round());
+        let mut wholes = free.map(|i| (self.coefficient(i) * unit).round());
         let (first, mut divisor) = (wholes.next().unwrap_or(0.0), 0);
         while divisor != 1
             && let Some(whole) = wholes.next()
@@ -42,7 +48,7 @@ impl Inequality {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Inequalities {
     pub rows: Vec<Inequality>,
 }

@@ -1,9 +1,8 @@
 //! The nearest point of a node's polytope, with the multipliers of its constraints.
 
-use gmesp_linalg::{Dense, eliminate};
+use gmesp_linalg::{Dense, dot, eliminate};
 
-use super::Polytope;
-use crate::cut::dot;
+use super::region::Polytope;
 
 /// Minimizes Σ (x_i − y_i)² / metric_i by Newton's method on the dual, in which
 /// x = clamp(y − metric ∘ (τ + Aᵀπ)). It only steers: no bound relies on its accuracy.
@@ -34,7 +33,7 @@ impl Projection {
             point,
             metric,
             &self.direction,
-            polytope.picks as f64,
+            polytope.picks() as f64,
             f64::NEG_INFINITY,
             f64::INFINITY,
         );
@@ -52,11 +51,11 @@ impl Projection {
         let x = &mut self.direction;
         x.iter_mut().zip(point).for_each(|(x, y)| *x = clamp(*y));
         self.residuals.clear();
-        self.residuals.push(x.iter().sum::<f64>() - polytope.picks as f64);
+        self.residuals.push(x.iter().sum::<f64>() - polytope.picks() as f64);
         self.active.clear();
         let mut worst = self.residuals[0].abs();
         for row in 0..polytope.rows() {
-            let residual = dot(polytope.row(row), x) - polytope.limits[row];
+            let residual = dot(polytope.row(row), x) - polytope.limits()[row];
             self.residuals.push(residual);
             if residual > 0.0 || self.multipliers[row] > 0.0 {
                 self.active.push(row);
@@ -80,10 +79,10 @@ impl Projection {
             };
         }
         self.direction.fill(self.step[0]);
-        let (mut target, mut longest) = (self.step[0] * polytope.picks as f64, f64::INFINITY);
+        let (mut target, mut longest) = (self.step[0] * polytope.picks() as f64, f64::INFINITY);
         for (&row, &step) in self.active.iter().zip(&self.step[1..]) {
             self.direction.iter_mut().zip(polytope.row(row)).for_each(|(entry, a)| *entry += step * a);
-            target += step * polytope.limits[row];
+            target += step * polytope.limits()[row];
             if step < 0.0 {
                 longest = longest.min(self.multipliers[row] / -step);
             }

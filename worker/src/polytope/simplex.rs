@@ -1,6 +1,6 @@
 //! Linear programs over a node's polytope, by the dual simplex method.
 
-use super::Polytope;
+use super::region::Polytope;
 
 const FEASIBLE: f64 = 1e-11;
 const LEAST_PIVOT: f64 = 1e-10;
@@ -32,10 +32,10 @@ pub struct Simplex {
 impl Simplex {
     /// Maximizes costs·x.
     pub fn maximize(&mut self, polytope: &Polytope, costs: &[f64]) -> Solved {
-        let (free, width) = (polytope.free, polytope.free + polytope.rows());
+        let (free, width) = (polytope.free(), polytope.free() + polytope.rows());
         self.start(polytope, costs);
         let mut solved = Solved::Stalled;
-        for _ in 0..100 + 20 * polytope.rows() + 4 * polytope.picks {
+        for _ in 0..100 + 20 * polytope.rows() + 4 * polytope.picks() {
             let violation = |row: usize| {
                 let (variable, value) = (self.basis[row], self.point[self.basis[row]]);
                 if variable < free && value > 1.0 { value - 1.0 } else { value.min(0.0) }
@@ -69,16 +69,16 @@ impl Simplex {
     }
 
     fn start(&mut self, polytope: &Polytope, costs: &[f64]) {
-        let (free, rows) = (polytope.free, polytope.rows());
+        let (free, rows) = (polytope.free(), polytope.rows());
         self.order.clear();
         self.order.extend(0..free);
         let (_, &mut marginal, _) =
-            self.order.select_nth_unstable_by(polytope.picks - 1, |&a, &b| costs[b].total_cmp(&costs[a]));
+            self.order.select_nth_unstable_by(polytope.picks() - 1, |&a, &b| costs[b].total_cmp(&costs[a]));
         for (list, value) in [(&mut self.point, 0.0), (&mut self.freedom, 1.0), (&mut self.reduced, 0.0)] {
             list.clear();
             list.resize(free + rows, value);
         }
-        for &j in &self.order[..polytope.picks] {
+        for &j in &self.order[..polytope.picks()] {
             (self.point[j], self.freedom[j]) = (1.0, -1.0);
         }
         self.reduced.iter_mut().zip(costs).for_each(|(reduced, cost)| *reduced = cost - costs[marginal]);
@@ -91,7 +91,7 @@ impl Simplex {
             self.tableau.extend(a.iter().map(|entry| entry - a[marginal]));
             self.tableau.extend((0..rows).map(|slack| f64::from(slack == row)));
             self.point[free + row] =
-                polytope.limits[row] - self.order[..polytope.picks].iter().map(|&j| a[j]).sum::<f64>();
+                polytope.limits()[row] - self.order[..polytope.picks()].iter().map(|&j| a[j]).sum::<f64>();
             self.basis.push(free + row);
         }
         self.basis.iter().for_each(|&j| self.freedom[j] = 0.0);

@@ -7,13 +7,18 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
+use gmesp_common::{Link, Strategy};
+
 use super::instances::{self, Kind};
-use super::{Alone, for_seeds, one_of};
-use crate::ascent::Goal;
-use crate::bounder::Bounder;
-use crate::bounds::Method;
-use crate::node::variables;
-use crate::polytope::Inequalities;
+use super::{Alone, for_seeds, instance, one_of};
+use crate::certificate::Certificate;
+use crate::relaxation::bound::{Goal, Task, Until};
+use crate::relaxation::bounds::complement::COMPLEMENT;
+use crate::relaxation::bounds::ddgfact::DDGFACT;
+use crate::relaxation::bounds::linx::LINX;
+use crate::relaxation::bounds::shifted::{SCALED, SHIFTED};
+use crate::relaxation::{Portfolio, variables};
+use crate::tuning::Switches;
 
 thread_local! {
     static ALLOCATIONS: Cell<u64> = const { Cell::new(0) };
@@ -44,32 +49,28 @@ fn evaluations_allocate_nothing() {
         if rng.bool() {
             problem = instances::constrain(rng, problem);
         }
-        let ((node, picks), inequalities) =
-            (instances::node(rng, &problem), Inequalities::as_given(&problem));
-        let methods =
-            [Method::Factorization, Method::Shifted, Method::Scaled, Method::Linx, Method::Complement];
+        let (node, picks) = instances::node(rng, &problem);
+        let instance = &instance(&problem, Strategy::default(), Switches::default());
+        let methods = [&DDGFACT, &SHIFTED, &SCALED, &LINX, &COMPLEMENT];
         for &method in &methods[..if problem.t() == problem.s() { 5 } else { 3 }] {
-            let goal = Goal {
-                cutoff: f64::NEG_INFINITY,
-                least_iterations: 20,
-                most_iterations: 20,
-                converge: false,
-            };
-            let mut bounder = Bounder::default();
+            let (mut portfolio, certificate) = (Portfolio::default(), &mut Certificate::default());
             let counts = [(); 4].map(|()| {
-                let (mut node, before) = (node.clone(), ALLOCATIONS.get());
-                bounder.polytope.restrict(
-                    &inequalities,
-                    variables(&node.chosen),
-                    variables(&node.free),
+                let (rows, before) = (&mut node.clone(), ALLOCATIONS.get());
+                let goal =
+                    Goal { cutoff: f64::NEG_INFINITY, steps: 20..=20, until: Until::Hopeless, schur: true };
+                certificate.restart(
+                    &instance.inequalities,
+                    variables(&rows.chosen),
+                    variables(&rows.free),
                     picks,
                 );
-                bounder.certificate.reset(node.free.len(), picks);
-                bounder.load(&problem, &node, method, true);
-                bounder.relax(&problem, &mut node, method, goal, &Alone);
+                portfolio.solve(
+                    method,
+                    Task { instance, rows, certificate, goal, monitor: &mut (&Alone as &dyn Link) },
+                );
                 ALLOCATIONS.get() - before
             });
-            assert!(counts[0] > 0 && counts[3] == 0, "{method:?}: {counts:?}");
+            assert!(counts[0] > 0 && counts[3] == 0, "{:?}: {counts:?}", method.code);
         }
     });
 }

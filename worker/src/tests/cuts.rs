@@ -3,65 +3,73 @@
 use std::cell::Cell;
 
 use fastrand::Rng;
-use gmesp_common::{Form, Problem};
+use gmesp_common::{IndexSet, Problem, Strategy, Subproblem};
 
 use super::oracle::{self, Known};
-use super::{Alone, between, for_seeds, instances, one_of};
-use crate::ascent::Goal;
-use crate::bounder::Bounder;
-use crate::bounds::{
-    Block, Complement, Design, Factorization, Linx, Method, Parameters, Relaxation, Shifted,
-};
-use crate::cut::{Certificate, Cut};
-use crate::node::{Node, variables};
+use super::{Alone, any_switches, between, for_seeds, instance, instances, one_of};
+use crate::certificate::{Certificate, Cut};
+use crate::index::Position;
 use crate::polytope::Inequalities;
+use crate::relaxation::block::Block;
+use crate::relaxation::bound::{Goal, Regime, Task, Until};
+use crate::relaxation::bounds::METHODS;
+use crate::relaxation::bounds::complement::Complement;
+use crate::relaxation::bounds::design::Design;
+use crate::relaxation::bounds::factorization::Factorization;
+use crate::relaxation::bounds::linx::Linx;
+use crate::relaxation::bounds::shifted::Shifted;
+use crate::relaxation::concave::{Parameters, Relaxation};
+use crate::relaxation::{LiveRows, Portfolio, variables};
+use crate::tree::Node;
 
 /// What the oracle's own rounding, and that of a sum of logarithms, may come to.
 const ROUNDING: f64 = 5e-12;
 
-/// Every relaxation that applies to a node, with the block that it works on.
-pub fn relaxations(problem: &Problem, node: &Node) -> Vec<(String, Block, Box<dyn Relaxation>)> {
-    let (square, mut all) = (problem.t() == problem.s(), Vec::new());
-    let mut block = Block::default();
-    let mut add = |name: &str, block: &Block, relaxation: Box<dyn Relaxation>| {
-        all.push((format!("{name} with {} chosen rows", block.ones), block.clone(), relaxation));
-    };
-    if matches!(problem.covariance().form(), Form::Factor(_)) {
-        block.load_factor(problem, node);
-        add("design", &block, Box::<Design>::default());
+/// A relaxation with the block of one node.
+pub trait Loaded {
+    fn cold_parameters(&mut self) -> Parameters;
+    fn cut(&mut self, parameters: &Parameters, x: &[f64], precise: bool) -> Option<Cut>;
+}
+
+impl<R: Relaxation> Loaded for (R, R::Block) {
+    fn cold_parameters(&mut self) -> Parameters {
+        let mut parameters =
+            Parameters { scalings: vec![[0.0; 2]; self.1.layout().order], ..Parameters::default() };
+        self.0.cold_start(&self.1, &mut parameters);
+        parameters
     }
-    block.load_matrix(problem, node);
-    for schur in [false, true] {
-        if schur && (!square || node.chosen.is_empty()) {
-            break;
-        } else if schur {
-            block.condition();
-        }
-        add("factorization", &block, Box::<Factorization>::default());
-        for (name, scaled) in [("shifted", false), ("scaled", true)] {
-            let mut shifted = Shifted::default();
-            (shifted.scaled, shifted.shrink_only) = (scaled, !square);
-            add(name, &block, Box::new(shifted));
-        }
-        if square {
-            add("linx", &block, Box::<Linx>::default());
-            let mut complement = Complement::default();
-            if complement.prepare(&block) {
-                add("complement", &block, Box::new(complement));
-            }
+
+    fn cut(&mut self, parameters: &Parameters, x: &[f64], precise: bool) -> Option<Cut> {
+        let mut cut = Cut::default();
+        self.0.evaluate(&self.1, parameters, x, precise, &mut cut).map(|_| cut)
+    }
+}
+
+fn load<R: Relaxation + 'static>(problem: &Problem, node: &LiveRows, schur: bool) -> Option<Box<dyn Loaded>> {
+    let mut block = R::Block::default();
+    block.load(problem, node, schur).then(|| Box::new((R::default(), block)) as _)
+}
+
+/// Every relaxation that applies to a node.
+pub fn relaxations(problem: &Problem, node: &LiveRows) -> Vec<(String, Box<dyn Loaded>)> {
+    let (square, mut all) = (problem.t() == problem.s(), Vec::new());
+    for schur in [false, true].into_iter().filter(|&schur| !schur || (square && !node.chosen.is_empty())) {
+        for (name, loaded) in [
+            ("design", load::<Design>(problem, node, schur).filter(|_| !schur)),
+            ("factorization", load::<Factorization>(problem, node, schur)),
+            ("shifted", load::<Shifted<false>>(problem, node, schur)),
+            ("scaled", load::<Shifted<true>>(problem, node, schur)),
+            ("linx", load::<Linx>(problem, node, schur).filter(|_| square)),
+            ("complement", load::<Complement>(problem, node, schur)),
+        ] {
+            all.extend(loaded.map(|loaded| (format!("{name}, Schur complement: {schur}"), loaded)));
         }
     }
     all
 }
 
-pub fn cold_parameters(relaxation: &mut dyn Relaxation, block: &Block) -> Parameters {
-    let mut parameters = Parameters { scalings: vec![[0.0; 2]; block.order()], ..Parameters::default() };
-    relaxation.cold_start(block, &mut parameters);
-    parameters
-}
-
 #[track_caller]
-fn assert_covers(cut: &Cut, node: &Node, subsets: &[Known], context: &str) {
+fn assert_covers(cut: &Cut, node: &LiveRows, subsets: &[Known], context: &str) {
     for known in subsets {
         let shortfall = known.value - cut.at(&known.point(node));
         let allowed = ROUNDING + 16.0 * f64::EPSILON * cut.size();
@@ -70,7 +78,7 @@ fn assert_covers(cut: &Cut, node: &Node, subsets: &[Known], context: &str) {
 }
 
 /// Cuts are tightest at and near subsets, where weights are floored.
-fn any_point(rng: &mut Rng, node: &Node, subsets: &[Known]) -> Vec<f64> {
+fn any_point(rng: &mut Rng, node: &LiveRows, subsets: &[Known]) -> Vec<f64> {
     let vertex = subsets[rng.usize(..subsets.len())].point(node);
     match rng.u8(..4) {
         0 => vertex,
@@ -87,13 +95,13 @@ fn no_cut_at_any_point_and_parameters_is_below_a_subset() {
         let kind = instances::any_kind(rng);
         let problem = instances::of_kind(rng, kind);
         let (node, _) = instances::node(rng, &problem);
-        let (subsets, mut cut) = (oracle::enumerate(&problem, &node), Cut::default());
+        let subsets = oracle::enumerate(&problem, &node);
         if subsets.is_empty() {
             return;
         }
-        for (name, block, mut relaxation) in relaxations(&problem, &node) {
+        for (name, mut relaxation) in relaxations(&problem, &node) {
             for _ in 0..12 {
-                let mut parameters = cold_parameters(&mut *relaxation, &block);
+                let mut parameters = relaxation.cold_parameters();
                 let reach = one_of(rng, &[0.0, 0.3, 3.0, 30.0]);
                 parameters.log_shift += between(rng, -reach, reach);
                 let reach = one_of(rng, &[0.0, 0.3, 3.0, 30.0]);
@@ -104,7 +112,7 @@ fn no_cut_at_any_point_and_parameters_is_below_a_subset() {
                     .for_each(|scaling| *scaling += between(rng, -reach, reach));
                 let (x, precise) = (any_point(rng, &node, &subsets), rng.bool());
                 tried.set(tried.get() + 1);
-                if relaxation.evaluate(&block, &parameters, &x, precise, &mut cut).is_some()
+                if let Some(cut) = relaxation.cut(&parameters, &x, precise)
                     && cut.size().is_finite()
                 {
                     made.set(made.get() + 1);
@@ -117,15 +125,17 @@ fn no_cut_at_any_point_and_parameters_is_below_a_subset() {
 }
 
 #[track_caller]
-fn assert_certifies(certificate: &Certificate, node: &Node, subsets: &[Known], context: &str) {
-    if certificate.bound.is_finite() {
-        assert_covers(&certificate.cut, node, subsets, context);
-    }
+fn assert_certifies(certificate: &Certificate, node: &LiveRows, subsets: &[Known], context: &str) {
+    certificate.cut().inspect(|cut| assert_covers(cut, node, subsets, context));
     for known in subsets {
-        assert!(known.value <= certificate.bound + ROUNDING, "{context}: the bound loses {:?}", known.subset);
-        for (variable, bounds) in variables(&node.free).zip(&certificate.branch_bounds) {
-            let bound = bounds[usize::from(known.holds(variable))];
-            assert!(known.value <= bound + ROUNDING, "{context}: fixing {variable} loses {:?}", known.subset);
+        assert!(
+            known.value <= certificate.bound() + ROUNDING,
+            "{context}: the bound loses {:?}",
+            known.subset
+        );
+        for (position, row) in node.positions() {
+            let bound = certificate.branch_bounds(position)[usize::from(known.holds(row.variable.0))];
+            assert!(known.value <= bound + ROUNDING, "{context}: fixing {row:?} loses {:?}", known.subset);
         }
     }
 }
@@ -134,38 +144,63 @@ fn assert_certifies(certificate: &Certificate, node: &Node, subsets: &[Known], c
 fn priced_averaged_and_inherited_cuts_lose_no_feasible_subset() {
     for_seeds(300, |rng| {
         let (kind, problem) = instances::any(rng);
-        let (mut node, mut picks) = instances::node(rng, &problem);
-        let mut subsets = oracle::enumerate(&problem, &node);
+        let (n, (rows, mut picks)) = (problem.n(), instances::node(rng, &problem));
+        let mut subsets = oracle::enumerate(&problem, &rows);
         subsets.retain(|known| problem.constraints().iter().all(|row| row.holds(&known.subset)));
         let inequalities =
             one_of(rng, &[Inequalities::as_given, Inequalities::tightened] as &[fn(&Problem) -> _])(&problem);
-        let mut methods = vec![Method::Factorization, Method::Shifted, Method::Scaled, Method::Spectral];
-        if problem.t() == problem.s() {
-            methods.extend([Method::Linx, Method::Complement]);
-        }
-        let (mut bounder, mut inherited) = (Bounder::default(), Cut::default());
-        while picks > 0 && picks < node.free.len() {
-            bounder.polytope.restrict(&inequalities, variables(&node.chosen), variables(&node.free), picks);
-            bounder.certificate.reset(node.free.len(), picks);
-            node.inherited_cut(&mut inherited);
-            bounder.certificate.absorb(&inherited);
+        let instance =
+            &instance(&problem, Strategy::default(), any_switches(rng)).with_inequalities(inequalities);
+        let mut methods = METHODS.to_vec();
+        let needs_determinant = |regimes: &[Regime]| {
+            regimes.contains(&Regime::Determinant) && !regimes.contains(&Regime::General)
+        };
+        methods.retain(|method| problem.t() == problem.s() || !needs_determinant(method.regimes));
+
+        let chosen = IndexSet::new(n, variables(&rows.chosen).map(|variable| variable.0));
+        let excluded = IndexSet::new(n, (0..n).filter(|&i| rows.all().all(|row| row.variable.0 != i)));
+        let mut node = Node::new(&Subproblem { chosen, excluded, ..Subproblem::root(&problem) }, n);
+        let (mut portfolio, mut certificate) = (Portfolio::default(), Certificate::default());
+        while picks > 0 && picks < node.rows.free.len() {
+            certificate.restart(
+                &instance.inequalities,
+                variables(&node.rows.chosen),
+                variables(&node.rows.free),
+                picks,
+            );
+            certificate.absorb(node.cut());
             for _ in 0..2 {
-                let (method, schur, converge) = (one_of(rng, &methods), rng.bool(), rng.bool());
-                let goal =
-                    Goal { cutoff: f64::NEG_INFINITY, least_iterations: 20, most_iterations: 40, converge };
-                bounder.load(&problem, &node, method, schur);
-                match method {
-                    Method::Spectral => bounder.spectral(&problem, &inequalities, &mut node, goal, &Alone),
-                    _ if rng.bool() => bounder.race(&problem, &mut node, &[method], goal, &Alone),
-                    _ => bounder.relax(&problem, &mut node, method, goal, &Alone),
+                let (method, rows) = (one_of(rng, &methods), &mut node.rows);
+                let goal = Goal {
+                    cutoff: f64::NEG_INFINITY,
+                    steps: 20..=40,
+                    until: one_of(rng, &[Until::Hopeless, Until::Converged]),
+                    schur: rng.bool(),
+                };
+                let mut solve = |certificate: &mut Certificate| {
+                    portfolio.solve(
+                        method,
+                        Task {
+                            instance,
+                            rows,
+                            certificate,
+                            goal: goal.clone(),
+                            monitor: &mut (&Alone as &dyn gmesp_common::Link),
+                        },
+                    )
+                };
+                if rng.bool() {
+                    certificate.apart(solve);
+                } else {
+                    solve(&mut certificate);
                 }
-                assert_certifies(&bounder.certificate, &node, &subsets, &format!("{kind:?}, {method:?}"));
+                assert_certifies(&certificate, &node.rows, &subsets, &format!("{kind:?}, {:?}", method.code));
             }
-            node.adopt(&bounder.certificate);
-            let (position, chosen) = (rng.usize(..node.free.len()), rng.bool());
+            node.adopt(&certificate);
+            let (position, chosen) = (Position(rng.usize(..node.rows.free.len())), rng.bool());
             node.fix(|at| (at == position).then_some(chosen));
             picks -= usize::from(chosen);
-            subsets.retain(|known| known.is_in(&node));
+            subsets.retain(|known| known.is_in(&node.rows));
         }
     });
 }

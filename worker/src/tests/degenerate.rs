@@ -6,7 +6,7 @@ use nalgebra::DMatrix;
 
 use super::instances::{factorial, gram, random};
 use super::searches::job;
-use super::{Alone, assert_near, engine};
+use super::{Alone, assert_near, context};
 
 const N: usize = 60;
 
@@ -14,7 +14,7 @@ const N: usize = 60;
 #[track_caller]
 fn optimum(problem: &Problem) -> Option<f64> {
     let whole = job(vec![Subproblem::root(problem)], None, 5000);
-    let report = engine(problem, Strategy::default()).searcher().run(whole, &Alone).unwrap();
+    let report = context(problem, Strategy::default()).searcher().run(whole, &Alone).unwrap();
     assert!(report.open.is_empty(), "s = {}, t = {} is not proved", problem.s(), problem.t());
     report.improved.map(|best| best.value)
 }
@@ -114,7 +114,7 @@ fn forced_choices_that_leave_too_low_a_rank_are_infeasible() {
         (points[(0, 0)], points[(1, 1)]) = (5.0, 5.0);
         let covariance = if as_design { Covariance::from_factor(points).unwrap() } else { gram(&points) };
         let problem = Problem::new(covariance, 20, 5).unwrap().with_forced(&[], &[0, 1]).unwrap();
-        let report = engine(&problem, Strategy::default())
+        let report = context(&problem, Strategy::default())
             .searcher()
             .run(job(vec![Subproblem::root(&problem)], None, 3), &Alone)
             .unwrap();

@@ -1,9 +1,8 @@
 //! Each cut is the tangent of its relaxation.
 
-use super::cuts::{cold_parameters, relaxations};
+use super::cuts::relaxations;
 use super::instances::{self, Kind};
 use super::{between, for_seeds, one_of};
-use crate::cut::Cut;
 
 #[test]
 fn costs_agree_with_finite_differences() {
@@ -12,18 +11,14 @@ fn costs_agree_with_finite_differences() {
         let kind = one_of(rng, &[Kind::Generic, Kind::Huge, Kind::Tiny, Kind::Design]);
         let problem = instances::of_kind(rng, kind);
         let (node, _) = instances::node(rng, &problem);
-        for (name, block, mut relaxation) in relaxations(&problem, &node) {
+        for (name, mut relaxation) in relaxations(&problem, &node) {
             if name.starts_with("complement") && problem.covariance().rank() < problem.n() {
                 // The inverse is then that of the rounding margins: a valid cut, but not a smooth one.
                 continue;
             }
-            let mut parameters = cold_parameters(&mut *relaxation, &block);
+            let mut parameters = relaxation.cold_parameters();
             parameters.scalings.iter_mut().flatten().for_each(|scaling| *scaling += 0.2 * rng.f64());
-            let mut cut_at = |x: &[f64]| {
-                let mut cut = Cut::default();
-                relaxation.evaluate(&block, &parameters, x, true, &mut cut).unwrap();
-                cut
-            };
+            let mut cut_at = |x: &[f64]| relaxation.cut(&parameters, x, true).unwrap();
             let x: Vec<f64> = node.free.iter().map(|_| between(rng, 0.1, 0.9)).collect();
             for (i, cost) in cut_at(&x).costs.into_iter().enumerate() {
                 let [above, below] = [STEP, -STEP].map(|step| {

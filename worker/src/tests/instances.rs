@@ -5,7 +5,8 @@ use gmesp_common::{Constraint, Covariance, IndexSet, Problem, Sense, Subproblem}
 use nalgebra::DMatrix;
 
 use super::{between, one_of};
-use crate::node::{Node, Remainder};
+use crate::relaxation::{LiveRows, Remainder};
+use crate::tree::Node;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Kind {
@@ -19,11 +20,15 @@ pub enum Kind {
     Tiny,
     MixedUnits,
     IllConditioned,
+    Rounded,
     Design,
     RepeatedDesign,
     Factorial,
     WideDesign,
     MixedUnitsDesign,
+    SquareDesign,
+    AliasedDesign,
+    RawPolynomial,
 }
 
 pub fn random(rng: &mut Rng, rows: usize, columns: usize) -> DMatrix<f64> {
@@ -45,7 +50,8 @@ fn covariance(rng: &mut Rng, kind: Kind, n: usize) -> Covariance {
         Kind::Singular => rng.usize(1..n),
         Kind::Design | Kind::RepeatedDesign | Kind::MixedUnitsDesign => rng.usize(1..=n.min(5)),
         Kind::WideDesign => n + rng.usize(0..20),
-        Kind::IllConditioned => n,
+        Kind::IllConditioned | Kind::SquareDesign => n,
+        Kind::AliasedDesign => rng.usize(1..=n.min(4)),
         _ => n + 2,
     };
     let mut points = random(rng, n, width);
@@ -78,8 +84,21 @@ fn covariance(rng: &mut Rng, kind: Kind, n: usize) -> Covariance {
                 column *= condition.powf(-depth / 2.0);
             }
         }
+        Kind::Rounded => {
+            // A smooth kernel printed to ten decimals: slightly indefinite.
+            let length = between(rng, 4.0, 20.0);
+            let entry =
+                |i: usize, j: usize| ((-(i.abs_diff(j) as f64 / length).powi(2)).exp() * 1e10).round() / 1e10;
+            return Covariance::from_matrix(DMatrix::from_fn(n, n, entry)).unwrap();
+        }
+        Kind::AliasedDesign => points = &points * random(rng, width, width + 2),
+        Kind::RawPolynomial => {
+            let (first, step) = one_of(rng, &[(0.0, 10.0), (280.0, 2.0), (1900.0, 10.0)]);
+            points =
+                DMatrix::from_fn(n, rng.usize(2..=4), |i, l| f64::powi(first + step * i as f64, l as i32));
+        }
         Kind::Factorial => points = factorial(3).select_rows(&(0..n).map(|i| i % 8).collect::<Vec<_>>()),
-        Kind::Generic | Kind::Singular | Kind::Design | Kind::WideDesign => {}
+        Kind::Generic | Kind::Singular | Kind::Design | Kind::WideDesign | Kind::SquareDesign => {}
     }
     let is_design = kind as u8 >= Kind::Design as u8;
     if is_design { Covariance::from_factor(points).unwrap() } else { gram(&points) }
@@ -98,10 +117,19 @@ pub fn of_kind(rng: &mut Rng, kind: Kind) -> Problem {
 pub fn any_kind(rng: &mut Rng) -> Kind {
     use Kind::*;
     let matrices = [Generic, Correlation, Singular, RepeatedRows, ZeroRows, Ties, Huge, Tiny, MixedUnits];
-    let designs = [Design, RepeatedDesign, Factorial, WideDesign, MixedUnitsDesign];
+    let designs = [
+        Design,
+        RepeatedDesign,
+        Factorial,
+        WideDesign,
+        MixedUnitsDesign,
+        SquareDesign,
+        AliasedDesign,
+        RawPolynomial,
+    ];
     match rng.u8(..10) {
-        0..6 => one_of(rng, &matrices),
-        6..8 => IllConditioned,
+        0..5 => one_of(rng, &matrices),
+        5..7 => one_of(rng, &[IllConditioned, IllConditioned, Rounded]),
         _ => one_of(rng, &designs),
     }
 }
@@ -154,7 +182,7 @@ pub fn any(rng: &mut Rng) -> (Kind, Problem) {
 }
 
 /// A node that holds several subsets, and its picks. It ignores forced variables.
-pub fn node(rng: &mut Rng, problem: &Problem) -> (Node, usize) {
+pub fn node(rng: &mut Rng, problem: &Problem) -> (LiveRows, usize) {
     let (n, s) = (problem.n(), problem.s());
     let mut order: Vec<usize> = (0..n).collect();
     rng.shuffle(&mut order);
@@ -164,7 +192,7 @@ pub fn node(rng: &mut Rng, problem: &Problem) -> (Node, usize) {
         excluded: IndexSet::new(n, order[n - excluded..].iter().copied()),
         ..Subproblem::root(problem)
     };
-    let node = Node::new(problem, &subproblem);
+    let node = Node::new(&subproblem, n).rows;
     let Remainder::Many { picks } = node.remainder(s) else { unreachable!() };
     (node, picks)
 }

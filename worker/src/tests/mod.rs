@@ -6,12 +6,16 @@ mod allocation;
 mod cuts;
 mod degenerate;
 mod gradients;
+mod guard;
 mod heuristics;
 mod instances;
+mod layers;
 mod oracle;
 mod polytope;
 mod searches;
+mod sizes;
 mod theorems;
+mod units;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
@@ -20,6 +24,8 @@ use fastrand::Rng;
 use gmesp_common::{BoundKind, Incumbent, Link, Problem, Strategy};
 
 use crate::SearchContext;
+use crate::instance::Instance;
+use crate::tuning::Switches;
 
 const BOUNDS: [BoundKind; 5] =
     [BoundKind::Auto, BoundKind::Ddgfact, BoundKind::Shifted, BoundKind::Spectral, BoundKind::Linx];
@@ -47,12 +53,24 @@ impl Link for Alone {
     }
 }
 
-fn engine(problem: &Problem, strategy: Strategy) -> SearchContext {
+fn context(problem: &Problem, strategy: Strategy) -> SearchContext {
     SearchContext::new(Arc::new(problem.clone()), strategy, 1)
 }
 
+fn instance(problem: &Problem, strategy: Strategy, switches: Switches) -> Instance {
+    Instance { switches, ..Instance::new(Arc::new(problem.clone()), strategy, 1) }
+}
+
+/// Thresholds among the sizes that can be enumerated, or the usual ones. Half have no heuristics.
+fn any_switches(rng: &mut Rng) -> Switches {
+    let (large, heuristics) = (rng.usize(1..8), rng.bool());
+    let lowered =
+        Switches { large, huge: large + rng.usize(..8), linx: rng.usize(..16), working_set: 0, heuristics };
+    if rng.u8(..3) == 0 { Switches { heuristics, ..Switches::default() } } else { lowered }
+}
+
 fn root_bound(problem: &Problem, kind: BoundKind) -> f64 {
-    engine(problem, Strategy::default()).root_bound(kind, None, &Alone).bound.unwrap()
+    context(problem, Strategy::default()).root_bound(kind, None, &Alone).bound.unwrap()
 }
 
 fn between(rng: &mut Rng, low: f64, high: f64) -> f64 {

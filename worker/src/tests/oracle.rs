@@ -4,7 +4,7 @@ use gmesp_common::{Form, Problem};
 use twofloat::TwoFloat;
 
 use super::{assert_near, for_seeds, instances};
-use crate::node::{Node, variables};
+use crate::relaxation::{LiveRows, variables};
 
 /// A subset of rank t or more.
 pub struct Known {
@@ -18,13 +18,13 @@ impl Known {
     }
 
     /// Its 0/1 vector on a node's free rows.
-    pub fn point(&self, node: &Node) -> Vec<f64> {
-        variables(&node.free).map(|i| f64::from(self.holds(i))).collect()
+    pub fn point(&self, node: &LiveRows) -> Vec<f64> {
+        variables(&node.free).map(|i| f64::from(self.holds(i.0))).collect()
     }
 
-    pub fn is_in(&self, node: &Node) -> bool {
-        variables(&node.chosen).all(|i| self.holds(i))
-            && self.subset.iter().all(|&i| node.live().any(|row| row.variable == i))
+    pub fn is_in(&self, node: &LiveRows) -> bool {
+        variables(&node.chosen).all(|i| self.holds(i.0))
+            && self.subset.iter().all(|&i| node.all().any(|row| row.variable.0 == i))
     }
 }
 
@@ -34,7 +34,7 @@ pub fn subsets(n: usize, s: usize) -> impl Iterator<Item = Vec<usize>> {
 }
 
 /// The subsets of a node, whether or not they meet the constraints.
-pub fn enumerate(problem: &Problem, node: &Node) -> Vec<Known> {
+pub fn enumerate(problem: &Problem, node: &LiveRows) -> Vec<Known> {
     subsets(problem.n(), problem.s())
         .map(|subset| Known { subset, value: f64::NAN })
         .filter(|known| known.is_in(node) && problem.covariance().rank_of(&known.subset) >= problem.t())
@@ -52,20 +52,24 @@ pub fn objective(problem: &Problem, subset: &[usize]) -> f64 {
     values[..t].iter().map(|value| value.ln()).sum()
 }
 
-/// Jacobi's method in 32 digits, which also keeps its accuracy where rows differ in size.
+/// Jacobi's method in 32 digits, which also keeps its accuracy where rows differ in size. It rotates
+/// a matrix from both sides, and a factor from one, so that its condition number is never squared.
 fn extended_eigenvalues(problem: &Problem, subset: &[usize]) -> Vec<f64> {
-    let (zero, s) = (TwoFloat::from(0.0), subset.len());
-    let entry = |i: usize, j: usize| match problem.covariance().form() {
-        Form::Matrix(matrix) => TwoFloat::from(matrix[(i, j)]),
-        Form::Factor(factor) => {
-            factor.column_iter().fold(zero, |sum, column| sum + TwoFloat::new_mul(column[i], column[j]))
-        }
+    let (numbers, is_factor) = match problem.covariance().form() {
+        Form::Matrix(matrix) => (matrix.select_rows(subset).select_columns(subset), false),
+        Form::Factor(factor) if subset.len() <= factor.ncols() => (factor.select_rows(subset), true),
+        Form::Factor(factor) => (factor.select_rows(subset).transpose(), true),
     };
     let mut a: Vec<Vec<TwoFloat>> =
-        subset.iter().map(|&i| subset.iter().map(|&j| entry(i, j)).collect()).collect();
+        numbers.row_iter().map(|row| row.iter().map(|&entry| entry.into()).collect()).collect();
+    let entry = |a: &[Vec<TwoFloat>], p: usize, q: usize| match is_factor {
+        true => a[p].iter().zip(&a[q]).fold(TwoFloat::from(0.0), |sum, (x, y)| sum + x * y).hi(),
+        false => a[p][q].hi(),
+    };
+    let (rows, columns) = numbers.shape();
     for _ in 0..30 {
-        for (p, q) in (0..s).flat_map(|q| (0..q).map(move |p| (p, q))) {
-            let (pp, qq, pq) = (a[p][p].hi(), a[q][q].hi(), a[p][q].hi());
+        for (p, q) in (0..rows).flat_map(|q| (0..q).map(move |p| (p, q))) {
+            let (pp, qq, pq) = (entry(&a, p, p), entry(&a, q, q), entry(&a, p, q));
             if pq * pq <= 1e-28 * (pp * qq).abs() {
                 continue;
             }
@@ -75,11 +79,11 @@ fn extended_eigenvalues(problem: &Problem, subset: &[usize]) -> Vec<f64> {
             let rough = 1.0 / tangent.hypot(1.0);
             let cosine = (3.0 - (TwoFloat::new_mul(tangent, tangent) + 1.0) * rough * rough) * (rough / 2.0);
             let rotate = |x: TwoFloat, y: TwoFloat| ((x - y * tangent) * cosine, (y + x * tangent) * cosine);
-            (0..s).for_each(|k| (a[p][k], a[q][k]) = rotate(a[p][k], a[q][k]));
-            (0..s).for_each(|k| (a[k][p], a[k][q]) = rotate(a[k][p], a[k][q]));
+            (0..columns).for_each(|k| (a[p][k], a[q][k]) = rotate(a[p][k], a[q][k]));
+            (0..rows).filter(|_| !is_factor).for_each(|k| (a[k][p], a[k][q]) = rotate(a[k][p], a[k][q]));
         }
     }
-    let mut values: Vec<f64> = (0..s).map(|i| a[i][i].hi()).collect();
+    let mut values: Vec<f64> = (0..rows).map(|i| entry(&a, i, i)).collect();
     values.sort_by(|a, b| b.total_cmp(a));
     values
 }

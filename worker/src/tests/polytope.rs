@@ -5,13 +5,15 @@ use std::cell::Cell;
 
 use fastrand::Rng;
 use gmesp_common::Problem;
+use gmesp_linalg::dot;
 use microlp::{ComparisonOp, OptimizationDirection};
 
 use super::instances::{self, gram, random};
 use super::{assert_near, between, for_seeds, one_of, oracle};
-use crate::cut::{Best, Cut, dot};
-use crate::node::variables;
-use crate::polytope::{Inequalities, Polytope, Projection, Simplex, Solved};
+use crate::certificate::{Certificate, Cut};
+use crate::index::Variable;
+use crate::polytope::{Inequalities, Polytope, Projection, Selection, Simplex, Solved};
+use crate::relaxation::variables;
 
 fn constrained(rng: &mut Rng, most: usize) -> Problem {
     let n = rng.usize(3..=most);
@@ -24,7 +26,7 @@ fn constrained(rng: &mut Rng, most: usize) -> Problem {
 
 fn root_polytope(problem: &Problem, inequalities: &Inequalities) -> Polytope {
     let mut polytope = Polytope::default();
-    polytope.restrict(inequalities, 0..0, 0..problem.n(), problem.s());
+    polytope.restrict(inequalities, std::iter::empty(), (0..problem.n()).map(Variable), problem.s());
     polytope
 }
 
@@ -32,8 +34,8 @@ fn root_polytope(problem: &Problem, inequalities: &Inequalities) -> Polytope {
 fn library_maximum(polytope: &Polytope, costs: &[f64], room: f64) -> Option<f64> {
     let mut program = microlp::Problem::new(OptimizationDirection::Maximize);
     let x: Vec<_> = costs.iter().map(|&cost| program.add_var(cost, (0.0, 1.0))).collect();
-    program.add_constraint(x.iter().map(|&x| (x, 1.0)), ComparisonOp::Eq, polytope.picks as f64);
-    for (row, limit) in polytope.limits.iter().enumerate() {
+    program.add_constraint(x.iter().map(|&x| (x, 1.0)), ComparisonOp::Eq, polytope.picks() as f64);
+    for (row, limit) in polytope.limits().iter().enumerate() {
         program.add_constraint(
             x.iter().copied().zip(polytope.row(row).iter().copied()),
             ComparisonOp::Le,
@@ -50,7 +52,7 @@ fn library_maximum(polytope: &Polytope, costs: &[f64], room: f64) -> Option<f64>
 fn the_simplex_method_agrees_with_microlp_and_proves_its_answer() {
     for_seeds(400, |rng| {
         let problem = constrained(rng, 40);
-        let (mut polytope, mut simplex) =
+        let (polytope, mut simplex) =
             (root_polytope(&problem, &Inequalities::as_given(&problem)), Simplex::default());
         let grain = one_of(rng, &[0.4, 2.0, 1e6]);
         let costs: Vec<f64> = (0..problem.n()).map(|_| (grain * rng.f64()).round() / grain).collect();
@@ -59,12 +61,14 @@ fn the_simplex_method_agrees_with_microlp_and_proves_its_answer() {
                 let maximum = dot(&costs, &simplex.point);
                 assert_near(maximum, library_maximum(&polytope, &costs, 0.0).unwrap(), 1e-4);
                 let mut cut = Cut { costs, ..Cut::default() };
-                polytope.price(&mut cut, |row| simplex.multipliers[row]);
-                let best = Best::of(cut.costs.iter().copied(), polytope.picks, &mut Vec::new());
+                cut.price(&polytope, |row| simplex.multipliers[row]);
+                let best = Selection::best(cut.costs.iter().copied(), polytope.picks(), &mut Vec::new());
                 assert_near(cut.constant + best.sum, maximum, 1e-8);
             }
             Solved::Infeasible => {
-                assert!(polytope.is_refuted_by(&simplex.multipliers));
+                let (mut certificate, free) = (Certificate::default(), (0..problem.n()).map(Variable));
+                certificate.restart(&Inequalities::as_given(&problem), std::iter::empty(), free, problem.s());
+                assert!(!certificate.price(&mut Cut { costs: costs.clone(), ..Cut::default() }));
                 assert_eq!(library_maximum(&polytope, &costs, -1e-6), None);
             }
             Solved::Stalled => panic!("it ran out of pivots"),
@@ -87,8 +91,9 @@ fn the_projection_all_but_always_finds_the_nearest_feasible_point() {
         // No feasible point lies further along the direction back to the start.
         let pull: Vec<f64> = (0..n).map(|i| (start[i] - x[i]) / metric[i]).collect();
         if simplex.maximize(&polytope, &pull) == Solved::Optimal {
-            let is_nearest = (x.iter().sum::<f64>() - polytope.picks as f64).abs() <= 1e-7
-                && (0..polytope.rows()).all(|row| dot(polytope.row(row), &x) <= polytope.limits[row] + 1e-7)
+            let is_nearest = (x.iter().sum::<f64>() - polytope.picks() as f64).abs() <= 1e-7
+                && (0..polytope.rows())
+                    .all(|row| dot(polytope.row(row), &x) <= polytope.limits()[row] + 1e-7)
                 && (dot(&pull, &x) - dot(&pull, &simplex.point)).abs() <= 1e-4;
             feasible.set(feasible.get() + 1);
             missed.set(missed.get() + u32::from(!is_nearest));
@@ -112,7 +117,7 @@ fn tightening_and_propagation_keep_every_admitted_subset() {
         let alive = polytope.propagate(&mut decisions);
         for known in oracle::enumerate(&problem, &node).iter().filter(|known| problem.admits(&known.subset)) {
             let x = known.point(&node);
-            assert!((0..polytope.rows()).all(|row| dot(polytope.row(row), &x) <= polytope.limits[row]));
+            assert!((0..polytope.rows()).all(|row| dot(polytope.row(row), &x) <= polytope.limits()[row]));
             assert!(alive && decisions.iter().zip(&x).all(|(&decision, &x)| decision != Some(x == 0.0)));
         }
     });

@@ -1,14 +1,22 @@
 //! Every bound and rule finds the optimum, however the search is cut into jobs.
 
+use std::cell::RefCell;
 use std::time::Duration;
 
 use fastrand::Rng;
 use gmesp_common::{
-    Branching, Budget, Incumbent, Job, JobRunner, Link, Problem, Pseudocosts, Report, Strategy, Subproblem,
-    Tally, tolerance,
+    Branching, Budget, Form, Incumbent, Job, JobRunner, Link, Problem, Pseudocosts, Report, Strategy,
+    Subproblem, Tally, tolerance,
 };
 
-use super::{Alone, BOUNDS, engine, for_seeds, instances, one_of, oracle};
+use super::{Alone, BOUNDS, any_switches, for_seeds, instance, instances, one_of, oracle};
+use crate::SearchContext;
+use crate::relaxation::bound::Regime;
+use crate::relaxation::{LiveRows, Portfolio};
+
+fn any_context(rng: &mut Rng, problem: &Problem, strategy: Strategy) -> SearchContext {
+    instance(problem, strategy, any_switches(rng)).into()
+}
 
 pub fn job(subproblems: Vec<Subproblem>, incumbent: Option<Incumbent>, nodes: u64) -> Job {
     Job { subproblems, incumbent, budget: Budget { nodes, time: Duration::MAX }, pseudocosts: None }
@@ -76,18 +84,36 @@ fn any_strategy(rng: &mut Rng) -> Strategy {
 
 #[test]
 fn every_bound_and_rule_finds_the_optimum() {
-    for_seeds(200, |rng| {
+    let reached = RefCell::new(Vec::new());
+    for_seeds(400, |rng| {
         let (kind, problem) = instances::any(rng);
         let subsets = feasible(&problem);
         for bound in BOUNDS {
             let (strategy, root) = (Strategy { bound, ..any_strategy(rng) }, Subproblem::root(&problem));
             let mut ledger = Ledger::new(root, None);
             let whole = job(std::mem::take(&mut ledger.open), None, u64::MAX);
-            let report = engine(&problem, strategy).searcher().run(whole, &Alone).unwrap();
+            let instance = instance(&problem, strategy, any_switches(rng));
+            let regime = Portfolio::regime(
+                &instance,
+                bound,
+                &LiveRows::of_root(&problem),
+                !strategy.exact_relaxations,
+            );
+            let is_factor = matches!(problem.covariance().form(), Form::Factor(_));
+            reached.borrow_mut().push((regime, is_factor, instance.switches.heuristics));
+            let report = SearchContext::from(instance).searcher().run(whole, &Alone).unwrap();
             assert!(report.open.is_empty());
             ledger.take(report, &problem, &subsets, &format!("{kind:?}, {strategy:?}"));
         }
     });
+    let chosen = [Regime::LowRank, Regime::LargeDeterminant, Regime::Determinant, Regime::General];
+    for regime in BOUNDS[1..].iter().map(|&kind| Regime::Asked(kind)).chain(chosen) {
+        for path in
+            [(regime, false, false), (regime, false, true), (regime, true, false), (regime, true, true)]
+        {
+            assert!(reached.borrow().contains(&path), "no root took the path {path:?}");
+        }
+    }
 }
 
 /// A link that ends every node at its first chance.
@@ -115,7 +141,7 @@ fn garble(rng: &mut Rng, problem: &Problem, node: &mut Subproblem) {
 }
 
 #[test]
-fn jobs_of_one_node_lose_nothing_whatever_their_hints_and_incumbent() {
+fn jobs_of_one_node_lose_nothing_whatever_their_warm_starts_and_incumbent() {
     for_seeds(400, |rng| {
         let (kind, problem) = instances::any(rng);
         let subsets = feasible(&problem);
@@ -128,7 +154,7 @@ fn jobs_of_one_node_lose_nothing_whatever_their_hints_and_incumbent() {
         let (mut ledger, garbled) = (Ledger::new(root, runner_up), rng.bool());
         // A resumed search may change its strategy.
         let strategies = [any_strategy(rng), any_strategy(rng)];
-        let mut searchers = strategies.map(|strategy| engine(&problem, strategy).searcher());
+        let mut searchers = strategies.map(|strategy| any_context(rng, &problem, strategy).searcher());
         while !ledger.open.is_empty() {
             let mut node = ledger.open.swap_remove(rng.usize(..ledger.open.len()));
             if garbled {
@@ -148,11 +174,11 @@ fn jobs_of_one_node_lose_nothing_whatever_their_hints_and_incumbent() {
 fn root_bounds_and_their_fixings_lose_no_better_subset() {
     for_seeds(150, |rng| {
         let (kind, problem) = instances::any(rng);
-        let (subsets, engine) = (feasible(&problem), engine(&problem, Strategy::default()));
+        let (subsets, context) = (feasible(&problem), any_context(rng, &problem, Strategy::default()));
         let incumbent = rng.choice(&subsets).and_then(|chosen| problem.incumbent(&chosen.subset));
         for bound in BOUNDS {
             let link: &dyn Link = if rng.u8(..8) == 0 { &Hurried } else { &Alone };
-            let root = engine.root_bound(bound, incumbent.as_ref(), link);
+            let root = context.root_bound(bound, incumbent.as_ref(), link);
             assert!(root.bound.is_none_or(f64::is_finite), "{kind:?}, {bound:?}: {root:?}");
             for Incumbent { subset, value } in &subsets {
                 let kept = root.fixed_in.iter().all(|i| subset.contains(i))

@@ -6,7 +6,7 @@ use gmesp_linalg::{eigen, eigenvalues};
 use nalgebra::{DMatrix, DVector};
 
 use super::instances::{self, Kind, gram, random};
-use super::{Alone, BOUNDS, assert_near, between, engine, for_seeds, one_of, oracle, root_bound};
+use super::{Alone, BOUNDS, assert_near, between, context, for_seeds, one_of, oracle, root_bound};
 
 /// What DDGFact is solved to.
 const ACCURACY: f64 = 1e-6;
@@ -91,7 +91,14 @@ fn the_shifted_bound_is_below_both_of_the_papers_and_ddgfact_below_its_ceiling()
             "{kind:?}: {shifted} {auto} {ddgfact} {spectral}"
         );
         let ceiling = spectral + t * (s / t).ln();
-        let is_exact = !matches!(kind, Kind::IllConditioned | Kind::MixedUnits | Kind::MixedUnitsDesign);
+        let is_exact = !matches!(
+            kind,
+            Kind::IllConditioned
+                | Kind::Rounded
+                | Kind::MixedUnits
+                | Kind::MixedUnitsDesign
+                | Kind::RawPolynomial
+        );
         assert!(!is_exact || ddgfact <= ceiling + ACCURACY, "{kind:?}: {ddgfact} above {ceiling}");
     });
 }
@@ -102,7 +109,7 @@ fn with_constraints_and_forced_variables_the_shifted_bound_is_still_below_both()
         let problem = instances::of_kind(rng, Kind::Generic).with_forced(&[0], &[]).unwrap();
         let plain_spectral = root_bound(&problem, BoundKind::Spectral);
         let problem = with_rows(rng, problem, 2);
-        let bound = |kind| engine(&problem, Strategy::default()).root_bound(kind, None, &Alone).bound;
+        let bound = |kind| context(&problem, Strategy::default()).root_bound(kind, None, &Alone).bound;
         let least = bound(BoundKind::Ddgfact).map(|ddgfact| ddgfact.min(plain_spectral) + ACCURACY);
         assert!(bound(BoundKind::Shifted) <= least);
     });
@@ -153,8 +160,8 @@ fn the_dual_solution_is_feasible_and_has_no_gap() {
             }
             problem => problem,
         };
-        let (engine, t) = (engine(&problem, Strategy::default()), problem.t());
-        let dual = engine.dual(&Alone).unwrap();
+        let (context, t) = (context(&problem, Strategy::default()), problem.t());
+        let dual = context.dual(&Alone).unwrap();
         assert!((&dual.factor * dual.factor.transpose() - whole(&problem)).amax() < 1e-11);
         let spectrum = eigenvalues(&dual.theta);
         let mut value = dual.tau * problem.s() as f64 - t as f64;
@@ -172,7 +179,7 @@ fn the_dual_solution_is_feasible_and_has_no_gap() {
             value -= dual.upsilon[i] * f64::from(problem.forced_in().contains(&i));
         }
         assert_near(dual.value, value, 1e-7);
-        let root = engine.root_bound(BoundKind::Ddgfact, None, &Alone);
+        let root = context.root_bound(BoundKind::Ddgfact, None, &Alone);
         assert_near(root.bound.unwrap(), root.attained.unwrap(), ACCURACY);
         assert_near(dual.value, root.attained.unwrap(), ACCURACY);
     });

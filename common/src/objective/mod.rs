@@ -1,0 +1,102 @@
+//! The objective of one subset, and how far rounding may have moved it.
+
+mod spectrum;
+
+use gmesp_linalg::{Dense, column_squares, eliminate, invert_factor};
+use nalgebra::DMatrix;
+
+use crate::{Covariance, Form, Whitened, tolerance};
+use spectrum::Spectrum;
+
+/// The relative error in the entries that a factorization amounts to, with room to spare.
+const ENTRY_ERROR: f64 = 32.0 * f64::EPSILON;
+
+/// Below this condition number a Gram matrix and an ordinary eigensolver are accurate to about 1e-11.
+const WELL_CONDITIONED: f64 = 1e5;
+
+/// The sum of the logarithms of a subset's t greatest eigenvalues.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Objective {
+    /// The sum.
+    pub value: f64,
+    /// How far rounding may have moved it.
+    pub rounding: f64,
+}
+
+/// The spectrum of C\[S,S\], and the objective.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Evaluation {
+    /// The sum of the logarithms of the t greatest eigenvalues; `None` where the rank is below t.
+    pub objective: Option<f64>,
+    /// All the eigenvalues, descending.
+    pub eigenvalues: Vec<f64>,
+    /// How far rounding may have moved the objective.
+    pub rounding: f64,
+}
+
+impl Evaluation {
+    pub(crate) fn new(covariance: &Covariance, subset: &[usize], t: usize) -> Self {
+        let objective = Objective::new(covariance, subset, t);
+        let ordinary = Spectrum::ordinary(covariance, subset, t);
+        let is_enough = objective.is_none() || ordinary.is_well_conditioned(t);
+        let spectrum = if is_enough { ordinary } else { Spectrum::careful(covariance, subset, t) };
+        Self {
+            objective: objective.map(|objective| objective.value),
+            eigenvalues: spectrum.values,
+            rounding: objective.map_or(0.0, |objective| objective.rounding),
+        }
+    }
+}
+
+impl Objective {
+    /// Takes the quickest way that is accurate. `None` where the rank is below t.
+    pub(crate) fn new(covariance: &Covariance, subset: &[usize], t: usize) -> Option<Self> {
+        if t > subset.len() {
+            return None;
+        }
+        if let Some(whitened) = covariance.whitened(t) {
+            return Self::of_design(covariance, whitened, subset, t);
+        }
+        // A condition number this far from the rank's threshold shows that the rank is full.
+        if t == subset.len()
+            && matches!(covariance.form(), Form::Matrix(_))
+            && let Some((value, condition)) = log_determinant(&covariance.compact(subset))
+            && condition * t as f64 * tolerance::RANK < 0.1
+        {
+            return Some(Self { value, rounding: ENTRY_ERROR * condition });
+        }
+        let ordinary = Spectrum::ordinary(covariance, subset, t);
+        if ordinary.is_well_conditioned(t) {
+            return ordinary.objective(t);
+        }
+        (covariance.rank_of(subset) >= t).then(|| Spectrum::careful(covariance, subset, t))?.objective(t)
+    }
+
+    /// The value comes from the whitened design. The rank is that of the numbers as they were
+    /// given, since whitening magnifies the rounding that they came with.
+    fn of_design(covariance: &Covariance, whitened: &Whitened, subset: &[usize], t: usize) -> Option<Self> {
+        if covariance.rank_of(subset) < t {
+            return None;
+        }
+        let found = match log_determinant(&whitened.covariance.compact(subset)) {
+            Some((value, condition)) if condition < WELL_CONDITIONED => {
+                Self { value, rounding: ENTRY_ERROR * condition }
+            }
+            _ => Spectrum::careful(&whitened.covariance, subset, t).objective(t)?,
+        };
+        Some(Self { value: found.value + whitened.offset, ..found })
+    }
+}
+
+/// The log-determinant of a definite matrix by Cholesky's method, and the trace of its inverse on a
+/// unit diagonal: how many times a relative error in the entries is magnified.
+fn log_determinant(matrix: &DMatrix<f64>) -> Option<(f64, f64)> {
+    let (n, mut factor, mut inverse, mut precisions) =
+        (matrix.nrows(), Dense::default(), Dense::default(), Vec::new());
+    factor.fill(n, n, |i, j| matrix[(j, i)]);
+    eliminate(&mut factor, n).then_some(())?;
+    invert_factor(&mut inverse, &factor);
+    column_squares(&mut precisions, &inverse, |_| 1.0);
+    let condition = (0..n).map(|i| precisions[i] * matrix[(i, i)]).sum();
+    Some(((0..n).map(|i| 2.0 * factor[(i, i)].ln()).sum(), condition))
+}

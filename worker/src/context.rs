@@ -1,0 +1,70 @@
+//! The numerical code's front door.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use gmesp_common::{BoundKind, Incumbent, Link, Problem, Strategy};
+
+use crate::heuristics;
+use crate::instance::Instance;
+use crate::relaxation::{self, Dual, Portfolio, Root, RootBound};
+use crate::tree::Searcher;
+
+/// What the threads of one process share for one problem.
+#[derive(Clone)]
+pub struct SearchContext {
+    instance: Instance,
+    /// Gives each searcher a seed of its own.
+    searchers: Arc<AtomicU64>,
+}
+
+impl From<Instance> for SearchContext {
+    fn from(instance: Instance) -> Self {
+        Self { instance, searchers: Arc::default() }
+    }
+}
+
+impl SearchContext {
+    /// `threads` is how many the heuristics may use. Linx gives way to `auto` unless t = s.
+    pub fn new(problem: Arc<Problem>, strategy: Strategy, threads: usize) -> Self {
+        Instance::new(problem, strategy, threads).into()
+    }
+
+    /// The state of one searching thread.
+    pub fn searcher(&self) -> Searcher {
+        Searcher::new(
+            self.instance.clone(),
+            Portfolio::default(),
+            self.searchers.fetch_add(1, Ordering::Relaxed),
+        )
+    }
+
+    /// The best subset that the heuristics find before the link says to stop.
+    pub fn best_subset(&self, link: &dyn Link) -> Option<Incumbent> {
+        heuristics::best_subset(&self.instance, None, link)
+    }
+
+    /// The root's relaxation, solved to convergence or until the link says to stop.
+    pub fn root_bound(&self, kind: BoundKind, incumbent: Option<&Incumbent>, link: &dyn Link) -> RootBound {
+        match Root::new(&self.instance) {
+            Ok(root) => relaxation::root_bound(root, kind, incumbent, link),
+            Err(only) => self.bound_of_only(kind, only, link),
+        }
+    }
+
+    /// With one subset there is nothing to relax, but DDGFact and the spectral bound have their
+    /// own values there.
+    fn bound_of_only(&self, kind: BoundKind, only: Option<Vec<usize>>, link: &dyn Link) -> RootBound {
+        let Some(only) = only.and_then(|subset| self.instance.problem.incumbent(&subset)) else {
+            return RootBound::default();
+        };
+        let dual = if kind == BoundKind::Ddgfact { self.dual(link) } else { None };
+        let bound = Some(dual.map_or(only.value, |dual| dual.value.max(only.value)));
+        RootBound { bound, attained: bound, ..RootBound::default() }
+    }
+
+    /// The dual solution at DDGFact's optimum; `None` where the relaxation is infeasible.
+    pub fn dual(&self, link: &dyn Link) -> Option<Dual> {
+        relaxation::solve_dual(&self.instance, link)
+    }
+}

@@ -1,0 +1,100 @@
+//! For t = s: log det C\[S\] = log det C + log det C⁻¹\[rest\], bounded through the rows left out.
+
+use gmesp_common::Problem;
+use gmesp_linalg::{Dense, Shape, eliminate, invert_factor, multiply_transposed, rounding_margin};
+
+use super::shifted::Shifted;
+use crate::certificate::Cut;
+use crate::relaxation::ascent::Ascent;
+use crate::relaxation::block::{Block, Layout, MatrixBlock, log_product};
+use crate::relaxation::bound::{Method, Regime};
+use crate::relaxation::concave::{Evaluated, Parameters, Relaxation};
+use crate::relaxation::rows::{LiveRows, MethodCode};
+use crate::tuning::determinant::TOLERABLE_INVERSE_ERROR;
+
+pub static COMPLEMENT: Method = Method {
+    code: MethodCode(4),
+    regimes: &[Regime::Determinant],
+    handicap: 1.0,
+    scalings: 1,
+    new: || Box::new(Ascent::<Complement>::new(COMPLEMENT.code)),
+};
+
+/// The inverse of a node's Schur complement.
+#[derive(Clone, Debug, Default)]
+pub struct InverseBlock {
+    inverse: MatrixBlock,
+    source: MatrixBlock,
+    factor: Dense<f64>,
+    inverse_factor: Dense<f64>,
+}
+
+impl Block for InverseBlock {
+    /// False where chosen rows are left in the block, or it is too near singular.
+    fn load(&mut self, problem: &Problem, rows: &LiveRows, schur: bool) -> bool {
+        let Self { inverse, source, factor, inverse_factor } = self;
+        source.load(problem, rows, schur);
+        let Layout { order: m, ones, t, is_determinant, offset } = source.layout;
+        factor.copy_from(&source.matrix);
+        (0..m).for_each(|i| factor[(i, i)] *= 1.0 + rounding_margin(m));
+        if !is_determinant || ones > 0 || !eliminate(factor, m) {
+            return false;
+        }
+        // From here the matrix is UᵀU exactly, which is no less than the block.
+        invert_factor(inverse_factor, factor);
+        multiply_transposed(&mut inverse.matrix, inverse_factor, inverse_factor, Shape::LowerLeft);
+        let unit_trace: f64 = (0..m).map(|i| inverse.matrix[(i, i)] * source.matrix[(i, i)]).sum();
+        let error = rounding_margin(m) * (m as f64 * unit_trace).sqrt() * m as f64;
+        (0..m).for_each(|i| inverse.matrix[(i, i)] *= 1.0 + rounding_margin(m));
+        let offset = offset + 2.0 * log_product((0..m).map(|i| factor[(i, i)])) + error;
+        inverse.layout = Layout { t: m - t, offset, ..source.layout };
+        error < TOLERABLE_INVERSE_ERROR
+    }
+
+    fn layout(&self) -> &Layout {
+        &self.inverse.layout
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Complement {
+    shifted: Shifted<true>,
+    left_out: Vec<f64>,
+}
+
+impl Relaxation for Complement {
+    type Block = InverseBlock;
+
+    fn warm_start(&mut self) {
+        self.shifted.warm_start();
+    }
+
+    fn cold_start(&mut self, block: &InverseBlock, parameters: &mut Parameters) {
+        self.shifted.cold_start(&block.inverse, parameters);
+    }
+
+    fn evaluate(
+        &mut self,
+        block: &InverseBlock,
+        parameters: &Parameters,
+        x: &[f64],
+        precise: bool,
+        cut: &mut Cut,
+    ) -> Option<Evaluated> {
+        self.left_out.clear();
+        self.left_out.extend(x.iter().map(|x| 1.0 - x));
+        let evaluated = self.shifted.evaluate(&block.inverse, parameters, &self.left_out, precise, cut)?;
+        cut.cover_rounding(cut.size());
+        cut.constant += cut.costs.iter().sum::<f64>();
+        cut.costs.iter_mut().for_each(|cost| *cost = -*cost);
+        Some(evaluated)
+    }
+
+    fn tune(&mut self, parameters: &mut Parameters) {
+        self.shifted.tune(parameters);
+    }
+
+    fn mobility(x: f64) -> f64 {
+        Shifted::<true>::mobility(1.0 - x)
+    }
+}

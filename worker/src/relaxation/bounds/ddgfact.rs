@@ -1,0 +1,40 @@
+//! DDGFact, in the form that suits the node.
+
+use gmesp_common::{BoundKind, Form, Problem};
+
+use super::design::Design;
+use super::factorization::Factorization;
+use crate::relaxation::ascent::Ascent;
+use crate::relaxation::bound::{Bound, Method, Regime, Solution, Task};
+use crate::relaxation::rows::MethodCode;
+use crate::tuning::{ddgfact::ROTATED_WIDTH, race::DDGFACT_HANDICAP};
+
+pub static DDGFACT: Method = Method {
+    code: MethodCode(1),
+    regimes: &[Regime::Asked(BoundKind::Ddgfact), Regime::LowRank, Regime::LargeDeterminant],
+    handicap: DDGFACT_HANDICAP,
+    scalings: 0,
+    new: || Box::new(Ddgfact { on_factor: Ascent::new(DDGFACT.code), on_matrix: Ascent::new(DDGFACT.code) }),
+};
+
+struct Ddgfact {
+    on_factor: Ascent<Design>,
+    on_matrix: Ascent<Factorization>,
+}
+
+impl Bound for Ddgfact {
+    fn solve(&mut self, task: Task) -> Option<Solution> {
+        if suits_factor(&task.instance.problem, task.rows.count()) {
+            self.on_factor.solve(task)
+        } else {
+            self.on_matrix.solve(task)
+        }
+    }
+}
+
+/// Whether a node of `live` rows is better bounded on the factor: that is the smaller form, or the
+/// only accurate one.
+pub fn suits_factor(problem: &Problem, live: usize) -> bool {
+    let Form::Factor(factor) = problem.preconditioned().0.form() else { return false };
+    factor.ncols() <= live || (factor.ncols() <= ROTATED_WIDTH && problem.is_unfit_to_form())
+}

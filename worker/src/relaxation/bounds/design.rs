@@ -1,0 +1,130 @@
+//! DDGFact in its r×r form, for a matrix held as a narrow factor: the n×n matrix is never formed.
+
+use gmesp_linalg::{
+    Dense, Eigensolver, Shape, Wanted, column_squares, dot, multiply_transposed, orthogonalize_rows,
+    rounding_margin,
+};
+
+use crate::certificate::Cut;
+use crate::relaxation::block::{FactorBlock, log_product};
+use crate::relaxation::concave::{Evaluated, Parameters, Relaxation, water_level};
+
+/// Rotations resolve eigenvalues down to about this share of the greatest.
+const FINEST_LEVEL: f64 = 1e-100;
+
+/// Θ, which prices any point of the design.
+#[derive(Clone, Debug, Default)]
+pub struct Theta {
+    /// The eigenvectors, as columns.
+    pub vectors: Dense<f64>,
+    /// The inverses of the eigenvalues, descending.
+    pub levels: Vec<f64>,
+    solver: Eigensolver<f64>,
+    support: Vec<usize>,
+    weighted: Dense<f64>,
+    rotated: Dense<f64>,
+    errors: Vec<f64>,
+}
+
+impl Theta {
+    /// Becomes the Θ whose cut is least at `x`. Returns the cut's constant, but for the chosen rows.
+    pub fn fit(&mut self, block: &FactorBlock, x: &[f64]) -> Option<f64> {
+        let (layout, t, r) = (&block.layout, block.layout.t, block.points.rows());
+        self.support.clear();
+        self.support.extend((0..layout.order).filter(|&i| layout.weight(x, i) > 0.0));
+        self.weighted.reset(self.support.len(), r);
+        for (a, &i) in self.support.iter().enumerate() {
+            block.points.scaled_column(i, layout.weight(x, i).sqrt(), self.weighted.row_mut(a));
+        }
+        if block.is_graded {
+            self.find_spectrum_by_rotations();
+        } else {
+            self.find_spectrum()?;
+        }
+        let kept = water_level(&self.levels, self.levels.iter().rev().sum(), t).0;
+        let water = self.levels[kept..].iter().sum::<f64>() / (t - kept) as f64;
+        for (l, level) in self.levels.iter_mut().enumerate() {
+            *level = if l < kept { level.max(water) } else { water };
+        }
+        // The margin covers vectors that are not quite orthonormal.
+        Some(
+            layout.offset + log_product(self.levels[..t].iter().copied())
+                - t as f64 * (1.0 - 2.0 * rounding_margin(r)),
+        )
+    }
+
+    fn find_spectrum(&mut self) -> Option<()> {
+        multiply_transposed(&mut self.solver.matrix, &self.weighted, &self.weighted, Shape::Full);
+        self.solver.solve(Wanted::ALL).then_some(())?;
+        self.levels.clear();
+        self.levels.extend(self.solver.values.iter().map(|value| value.max(self.solver.noise)));
+        self.vectors.copy_from(&self.solver.vectors);
+        Some(())
+    }
+
+    /// The same from the points themselves, where their Gram matrix would hide the small eigenvalues.
+    fn find_spectrum_by_rotations(&mut self) {
+        let (count, r, rows) = (self.weighted.rows(), self.weighted.columns(), &mut self.rotated);
+        rows.fill(
+            r,
+            count + r,
+            |l, a| if a < count { self.weighted[(a, l)] } else { f64::from(a - count == l) },
+        );
+        orthogonalize_rows(rows, count);
+        let mut found: Vec<(f64, usize)> =
+            (0..r).map(|l| (dot(&rows.row(l)[..count], rows.row(l)), l)).collect();
+        found.sort_by(|a, b| b.0.total_cmp(&a.0));
+        self.levels.clear();
+        self.levels.extend(found.iter().map(|(value, _)| value.max(FINEST_LEVEL * found[0].0)));
+        self.vectors.fill(r, r, |k, l| rows[(found[l].1, count + k)]);
+    }
+
+    /// Writes aᵀΘa for each point a of a block, raised by what rounding may have lost.
+    pub fn price(&mut self, block: &FactorBlock, costs: &mut Vec<f64>) {
+        let (points, r) = (&block.points, block.points.rows());
+        multiply_transposed(&mut self.rotated, &self.vectors, points, Shape::Full);
+        column_squares(costs, &self.rotated, |l| 1.0 / self.levels[l]);
+        // Each rotated coordinate is off by the margin times the magnitudes of its terms, at most.
+        let squared_margin = rounding_margin(r).powi(2);
+        if block.is_graded {
+            // (Σ_k |v_k a_k|)² ≤ r Σ_k v_k² a_k², which keeps large coordinates away from small levels.
+            let reach = |k: usize| {
+                self.vectors.row(k).iter().zip(&self.levels).map(|(v, level)| v * v / level).sum::<f64>()
+            };
+            column_squares(&mut self.errors, points, |k| squared_margin * r as f64 * reach(k));
+        } else {
+            column_squares(&mut self.errors, points, |_| squared_margin / self.levels[r - 1]);
+        }
+        for (cost, error) in costs.iter_mut().zip(&self.errors) {
+            *cost += 2.0 * (*cost * error).sqrt() + error;
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Design {
+    theta: Theta,
+    costs: Vec<f64>,
+}
+
+impl Relaxation for Design {
+    type Block = FactorBlock;
+    const IS_SMOOTH: bool = true;
+
+    fn evaluate(
+        &mut self,
+        block: &FactorBlock,
+        _: &Parameters,
+        x: &[f64],
+        _: bool,
+        cut: &mut Cut,
+    ) -> Option<Evaluated> {
+        let constant = self.theta.fit(block, x)?;
+        self.theta.price(block, &mut self.costs);
+        cut.set(constant, &self.costs, block.layout.ones);
+        let [r, rows] =
+            [block.points.rows(), block.layout.order + self.theta.support.len()].map(|count| count as f64);
+        let work = r * r * (50.0 + 0.7 * r) + rows * r * (1.5 + 0.06 * r);
+        Some(Evaluated { work, ..Evaluated::default() })
+    }
+}

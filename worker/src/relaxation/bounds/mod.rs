@@ -1,0 +1,21 @@
+//! The bounds. To add one, give it a file with a [`Method`], and put that in [`METHODS`].
+
+pub mod complement;
+pub mod ddgfact;
+pub mod design;
+pub mod factorization;
+pub mod linx;
+pub mod shifted;
+pub mod spectral;
+
+use super::bound::Method;
+
+/// Every bound. Those of one regime race in this order, and the first wins a tie.
+pub static METHODS: &[&Method] = &[
+    &ddgfact::DDGFACT,
+    &shifted::SHIFTED,
+    &shifted::SCALED,
+    &linx::LINX,
+    &complement::COMPLEMENT,
+    &spectral::SPECTRAL,
+];

@@ -1,0 +1,17 @@
+//! Each bound, the ascent, and the choice among them. `docs/bounds.md` has the proofs.
+
+pub mod ascent;
+pub mod block;
+pub mod bound;
+pub mod bounds;
+pub mod concave;
+mod dual;
+mod portfolio;
+mod race;
+mod root;
+mod rows;
+
+pub use dual::{Dual, factor, solve_dual};
+pub use portfolio::Portfolio;
+pub use root::{Root, RootBound, root_bound};
+pub use rows::{LiveRows, MethodCode, Remainder, Row, variables};

@@ -1,0 +1,146 @@
+//! Which bound serves a node, and with how much effort: what `auto` does.
+
+use gmesp_common::{BoundKind, Form};
+
+use super::bound::{Bound, Goal, Method, Monitor, Regime, Solution, Task, Until};
+use super::bounds::METHODS;
+use super::race::race;
+use super::rows::{LiveRows, MethodCode};
+use crate::certificate::Certificate;
+use crate::instance::Instance;
+use crate::tuning::{branching::SHRUNK_ROOT, ddgfact::ROTATED_WIDTH, steps};
+
+/// One thread's bounds, each made when it is first needed.
+pub struct Portfolio {
+    methods: &'static [&'static Method],
+    bounds: Vec<(MethodCode, Box<dyn Bound>)>,
+    evaluations: u64,
+}
+
+impl Default for Portfolio {
+    fn default() -> Self {
+        Self::of(METHODS)
+    }
+}
+
+impl Portfolio {
+    pub fn of(methods: &'static [&'static Method]) -> Self {
+        Self { methods, bounds: Vec::new(), evaluations: 0 }
+    }
+
+    /// The evaluations since this was last asked.
+    pub fn take_evaluations(&mut self) -> u64 {
+        std::mem::take(&mut self.evaluations)
+    }
+
+    pub fn offered(&self, regime: Regime) -> impl Iterator<Item = &'static Method> + Clone + use<> {
+        self.methods.iter().copied().filter(move |method| method.regimes.contains(&regime))
+    }
+
+    /// The method that serves a regime where there is no race.
+    pub fn first(&self, regime: Regime) -> &'static Method {
+        self.offered(regime).next().expect("every regime has a bound")
+    }
+
+    fn offers(&self, regime: Regime, code: Option<MethodCode>) -> Option<&'static Method> {
+        self.offered(regime).find(|method| Some(method.code) == code)
+    }
+
+    /// What kind of node this is, for the bound that the user asked for.
+    pub fn regime(instance: &Instance, kind: BoundKind, rows: &LiveRows, schur: bool) -> Regime {
+        let (problem, switches, live) = (&instance.problem, &instance.switches, rows.count());
+        let is_determinant = problem.t() == problem.s();
+        let width = match problem.preconditioned().0.form() {
+            Form::Factor(factor) => factor.ncols(),
+            Form::Matrix(_) => usize::MAX,
+        };
+        // Where t is a design's width, a shift has nothing to gain and DDGFact is far cheaper.
+        let is_d_optimal = width == problem.t();
+        match kind {
+            BoundKind::Spectral | BoundKind::Ddgfact => Regime::Asked(kind),
+            _ if width <= ROTATED_WIDTH && problem.is_unfit_to_form() => Regime::LowRank,
+            BoundKind::Linx if is_determinant && live <= switches.linx => Regime::Asked(kind),
+            _ if live > switches.huge => Regime::LowRank,
+            BoundKind::Shifted => Regime::Asked(kind),
+            _ if live > switches.large && is_d_optimal => Regime::LowRank,
+            _ if is_determinant && schur && rows.free.len() > switches.large => Regime::LargeDeterminant,
+            _ if is_determinant && schur => Regime::Determinant,
+            _ if is_d_optimal => Regime::LowRank,
+            _ => Regime::General,
+        }
+    }
+
+    /// The regime of a node of the search, which also depends on how the node came about.
+    fn regime_in_search(&self, instance: &Instance, rows: &LiveRows, is_root: bool) -> Regime {
+        let (strategy, problem) = (instance.strategy, &instance.problem);
+        let regime = Self::regime(instance, strategy.bound, rows, !strategy.exact_relaxations);
+        // On a large node with no warm start, the cheap bound first fixes what it can.
+        let is_sieve = rows.method.is_none()
+            && rows.free.len() > instance.switches.large
+            && matches!(strategy.bound, BoundKind::Auto | BoundKind::Shifted);
+        // Where it won the race at a large root, it serves all the way down.
+        let has_won = !is_root
+            && problem.t() == problem.s()
+            && !matches!(regime, Regime::Asked(_))
+            && self.offers(Regime::LowRank, rows.method).is_some();
+        if is_sieve || has_won { Regime::LowRank } else { regime }
+    }
+
+    /// Bounds a node of the search.
+    pub fn bound(
+        &mut self,
+        instance: &Instance,
+        (rows, is_root): (&mut LiveRows, bool),
+        certificate: &mut Certificate,
+        cutoff: f64,
+        monitor: &mut dyn Monitor,
+    ) -> Option<Solution> {
+        let regime = self.regime_in_search(instance, rows, is_root);
+        let has_rivals = self.offered(regime).count() > 1;
+        let warm = self.offers(regime, rows.method).filter(|_| !(is_root && has_rivals));
+        let goal = match warm {
+            _ if instance.strategy.exact_relaxations => Goal::converged(steps::EXACT, false),
+            Some(_) => Goal { cutoff, steps: steps::WARM, until: Until::Hopeless, schur: true },
+            None => Goal { cutoff, steps: steps::COLD, until: Until::Hopeless, schur: true },
+        };
+        let task = Task { instance, rows, certificate, goal, monitor };
+        match warm {
+            None if has_rivals => race(self.offered(regime), task, |method, task| self.solve(method, task)),
+            _ => Some(self.solve(warm.unwrap_or_else(|| self.first(regime)), task)),
+        }
+    }
+
+    /// Runs one method or, where it declines the node, the one that serves every node.
+    pub fn solve(&mut self, method: &'static Method, mut task: Task) -> Solution {
+        let solution = self.state(method).solve(task.again());
+        let solution = solution.or_else(|| self.state(self.first(Regime::General)).solve(task));
+        solution
+            .inspect(|it| self.evaluations += it.evaluations)
+            .expect("the general bound serves every node")
+    }
+
+    fn state(&mut self, method: &'static Method) -> &mut dyn Bound {
+        let at = self.bounds.iter().position(|(code, _)| *code == method.code).unwrap_or_else(|| {
+            self.bounds.push((method.code, (method.new)()));
+            self.bounds.len() - 1
+        });
+        &mut *self.bounds[at].1
+    }
+
+    /// Whether to bound the root again, now that fixing has left `rows` of `before` free ones: it is
+    /// large, and has shrunk much or can now afford a stronger bound.
+    pub fn is_root_worth_repeating(
+        &self,
+        instance: &Instance,
+        rows: &LiveRows,
+        before: usize,
+        was_cold: bool,
+    ) -> bool {
+        let regime =
+            Self::regime(instance, instance.strategy.bound, rows, !instance.strategy.exact_relaxations);
+        let has_untried =
+            self.offers(regime, rows.method).is_none() || (was_cold && self.offered(regime).count() > 1);
+        let has_shrunk = rows.free.len() < (before as f64 * SHRUNK_ROOT) as usize;
+        before > instance.switches.large && ((rows.method.is_some() && has_untried) || has_shrunk)
+    }
+}

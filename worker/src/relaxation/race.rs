@@ -1,0 +1,55 @@
+//! Several bounds side by side at one node, to see which suits it.
+
+use super::bound::{Goal, Method, Solution, Task};
+use super::rows::LiveRows;
+use crate::tuning::race::{FIRST_ROUND, LONG_SEARCH_GAP, WITHIN_REACH, WITHIN_REACH_IF_LARGE};
+
+struct Entrant {
+    method: &'static Method,
+    /// Its own warm start.
+    rows: LiveRows,
+    /// Its least bound above the cutoff, after its handicap; with no cutoff, the bound itself.
+    gap: f64,
+    solution: Option<Solution>,
+}
+
+/// Runs the methods in rounds, dropping those that fall far behind, and leaves the rows with the
+/// warm start of the winner. The certificate gets the cuts of all. `solve` runs one of them.
+pub fn race(
+    methods: impl Iterator<Item = &'static Method>,
+    Task { instance, rows, certificate, goal, monitor }: Task,
+    mut solve: impl FnMut(&'static Method, Task) -> Solution,
+) -> Option<Solution> {
+    let enter = |method| Entrant { method, rows: rows.clone(), gap: f64::INFINITY, solution: None };
+    let mut entrants: Vec<Entrant> = methods.map(enter).collect();
+    let (cutoff, is_large) = (goal.cutoff, rows.free.len() > instance.switches.large);
+    for round in 0..3 {
+        let has_long_search_ahead = (LONG_SEARCH_GAP..f64::INFINITY).contains(&entrants[0].gap);
+        if round == 2 && (entrants.len() == 1 || is_large || !has_long_search_ahead) {
+            break;
+        }
+        let goal = Goal { steps: FIRST_ROUND << round..=FIRST_ROUND << round, ..goal.clone() };
+        for Entrant { method, rows, gap, solution } in &mut entrants {
+            if certificate.bound() <= cutoff || (monitor.should_stop() && certificate.bound().is_finite()) {
+                break;
+            }
+            let (found, bound) = certificate.apart(|certificate| {
+                solve(method, Task { instance, rows, certificate, goal: goal.clone(), monitor })
+            });
+            *solution = Some(found);
+            *gap = gap.min(if cutoff.is_finite() { (bound - cutoff) * method.handicap } else { bound });
+            // It declined the node, or gave no cut.
+            if rows.method != Some(method.code) {
+                *gap = f64::INFINITY;
+            }
+        }
+        entrants.sort_by(|a, b| a.gap.total_cmp(&b.gap));
+        let reach = entrants[0].gap * if is_large { WITHIN_REACH_IF_LARGE } else { WITHIN_REACH };
+        let is_close =
+            |entrant: &&Entrant| entrant.gap.is_finite() && (entrant.gap <= reach || !cutoff.is_finite());
+        entrants.truncate(entrants.iter().filter(is_close).count().max(1));
+    }
+    let winner = entrants.swap_remove(0);
+    *rows = winner.rows;
+    winner.solution
+}

@@ -1,0 +1,14 @@
+//! The search of a subtree: a node, its presolve, fixing and branching, and the closing of its parts.
+
+mod branching;
+mod closing;
+mod guard;
+mod node;
+mod presolve;
+mod pseudocosts;
+mod searcher;
+mod warm_start;
+
+#[cfg(test)]
+pub use node::Node;
+pub use searcher::Searcher;

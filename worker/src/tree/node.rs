@@ -1,0 +1,116 @@
+//! A subproblem as a searching thread holds it.
+
+use gmesp_common::{IndexSet, Subproblem};
+
+use super::warm_start;
+use crate::certificate::{Certificate, Cut};
+use crate::index::{Position, Variable};
+use crate::relaxation::{LiveRows, variables};
+
+/// Where a node is in the tree.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Place {
+    Root,
+    /// `share` is the node's part of the tree, halved at each branching.
+    Below {
+        share: f64,
+    },
+}
+
+impl Place {
+    pub fn share(self) -> f64 {
+        match self {
+            Self::Root => 1.0,
+            Self::Below { share } => share,
+        }
+    }
+}
+
+/// The branching that made a node, to learn from once the node is bounded.
+#[derive(Clone, Copy, Debug)]
+pub struct Origin {
+    pub variable: Variable,
+    pub chosen: bool,
+    /// How far the variable's weight had to move.
+    pub distance: f64,
+    pub parent_bound: f64,
+}
+
+#[derive(Clone, Debug)]
+pub struct Node {
+    pub rows: LiveRows,
+    pub place: Place,
+    /// No feasible subset in it is better.
+    pub bound: f64,
+    pub origin: Option<Origin>,
+    /// Its own cut once it is bounded, and its parent's before; infinite for none. Cuts decide
+    /// pruning, so they never travel in a warm start.
+    cut: Cut,
+}
+
+impl Node {
+    pub fn new(subproblem: &Subproblem, n: usize) -> Self {
+        let (rows, mut cut) = (warm_start::decode(subproblem, n), Cut::default());
+        cut.set_constant(f64::INFINITY, rows.free.len());
+        let place = if subproblem.is_root() { Place::Root } else { Place::Below { share: subproblem.share } };
+        Self { rows, place, bound: subproblem.bound, origin: None, cut }
+    }
+
+    pub fn to_subproblem(&self, n: usize) -> Subproblem {
+        let alive = IndexSet::new(n, self.rows.all().map(|row| row.variable.0));
+        Subproblem {
+            chosen: IndexSet::new(n, variables(&self.rows.chosen).map(|variable| variable.0)),
+            excluded: IndexSet::new(n, (0..n).filter(|&i| !alive.contains(i))),
+            bound: self.bound,
+            share: self.place.share(),
+            warm_start: warm_start::encode(&self.rows),
+        }
+    }
+
+    pub fn cut(&self) -> &Cut {
+        &self.cut
+    }
+
+    /// Chooses (`Some(true)`) or drops (`Some(false)`) free rows.
+    pub fn fix(&mut self, mut decision: impl FnMut(Position) -> Option<bool>) {
+        let (LiveRows { chosen, free, .. }, Cut { constant, costs, .. }) = (&mut self.rows, &mut self.cut);
+        let mut kept = 0;
+        for at in 0..free.len() {
+            match decision(Position(at)) {
+                Some(true) => {
+                    *constant += costs[at] + 2.0 * f64::EPSILON * (constant.abs() + costs[at].abs());
+                    chosen.push(free[at]);
+                }
+                Some(false) => {}
+                None => {
+                    (free[kept], costs[kept]) = (free[at], costs[at]);
+                    kept += 1;
+                }
+            }
+        }
+        free.truncate(kept);
+        costs.truncate(kept);
+    }
+
+    /// The node with one free row `chosen` or dropped, and the rows at `also_dropped` dropped too.
+    pub fn child(&self, position: Position, chosen: bool, also_dropped: &[Position]) -> Self {
+        let row = self.rows.at(position);
+        let distance = if chosen { 1.0 - row.weight } else { row.weight };
+        let origin = Some(Origin { variable: row.variable, chosen, distance, parent_bound: self.bound });
+        let mut child =
+            Self { place: Place::Below { share: self.place.share() / 2.0 }, origin, ..self.clone() };
+        child.fix(|at| {
+            if at == position { Some(chosen) } else { also_dropped.binary_search(&at).ok().map(|_| false) }
+        });
+        child
+    }
+
+    /// Keeps a certificate's bound, and its cut for the children.
+    pub fn adopt(&mut self, certificate: &Certificate) {
+        if let Some(cut) = certificate.cut() {
+            self.bound = self.bound.min(certificate.bound());
+            // Its multipliers are of this node's constraints, and become part of the cut for good.
+            self.cut.set(cut.constant, &cut.costs, 0);
+        }
+    }
+}

@@ -1,0 +1,88 @@
+//! Which variable to branch on, and what earlier branchings have taught.
+
+use gmesp_common::{Branching, Pseudocosts, Tally};
+
+use super::node::{Node, Origin};
+use crate::index::Position;
+use crate::relaxation::Row;
+use crate::tuning::branching::{DEEPEST_FALL, FIRST_FALL, LEAST_DISTANCE, LEAST_FALL};
+
+/// For each variable and side, how far the bound fell for a unit of weight moved.
+#[derive(Clone, Debug)]
+pub struct PseudocostTable {
+    /// Key 2·variable + side, as in [`Pseudocosts`].
+    tallies: Vec<Tally>,
+    sides: [Tally; 2],
+    /// What the coordinator has not heard yet.
+    unreported: Pseudocosts,
+}
+
+impl PseudocostTable {
+    pub fn new(n: usize) -> Self {
+        Self {
+            tallies: vec![Tally::default(); 2 * n],
+            sides: Default::default(),
+            unreported: Pseudocosts::default(),
+        }
+    }
+
+    /// Replaces what this thread knows by what all threads do.
+    pub fn adopt(&mut self, pseudocosts: &Pseudocosts) {
+        *self = Self::new(self.tallies.len() / 2);
+        for (&key, &tally) in &pseudocosts.0 {
+            self.count(key as usize, tally);
+        }
+    }
+
+    pub fn take_unreported(&mut self) -> Pseudocosts {
+        std::mem::take(&mut self.unreported)
+    }
+
+    /// Learns from a child's bound. A fall far past the cutoff, or for a tiny move, is trimmed.
+    pub fn observe(&mut self, origin: Origin, bound: f64, cutoff: f64) {
+        let bound = bound.max(cutoff - DEEPEST_FALL);
+        let fall = (origin.parent_bound - bound).max(0.0) / origin.distance.max(LEAST_DISTANCE);
+        if fall.is_finite() {
+            let key = 2 * origin.variable.0 + usize::from(origin.chosen);
+            self.count(key, Tally { sum: fall, count: 1.0 });
+            let tally = self.unreported.0.entry(key as u32).or_default();
+            (tally.sum, tally.count) = (tally.sum + fall, tally.count + 1.0);
+        }
+    }
+
+    fn count(&mut self, key: usize, more: Tally) {
+        for tally in self.tallies.get_mut(key).into_iter().chain([&mut self.sides[key % 2]]) {
+            (tally.sum, tally.count) = (tally.sum + more.sum, tally.count + more.count);
+        }
+    }
+
+    /// How many branchings all threads have learned from.
+    pub fn observations(&self) -> f64 {
+        self.sides[0].count + self.sides[1].count
+    }
+
+    /// The positions among the node's free rows of the `count` best to branch on, best first.
+    pub fn candidates(&self, rule: Branching, node: &Node, count: usize) -> Vec<Position> {
+        let means = self.sides.map(|side| (side.sum + FIRST_FALL) / (side.count + 1.0));
+        let score = |row: &Row| {
+            if rule == Branching::MostFractional {
+                // At an integer point a chosen row goes first: leaving it out moves the bound most.
+                return row.weight * (1.0 - row.weight) + 1e-9 * row.weight;
+            }
+            let fall = |side: usize, distance: f64| {
+                let tally = self.tallies[2 * row.variable.0 + side];
+                (distance * (tally.sum + means[side]) / (tally.count + 1.0)).max(LEAST_FALL)
+            };
+            fall(0, row.weight) * fall(1, 1.0 - row.weight)
+        };
+        let mut scores: Vec<(Position, f64)> =
+            node.rows.positions().map(|(at, row)| (at, score(row))).collect();
+        let order = |a: &(Position, f64), b: &(Position, f64)| b.1.total_cmp(&a.1);
+        if count < scores.len() {
+            scores.select_nth_unstable_by(count - 1, order);
+            scores.truncate(count);
+        }
+        scores.sort_unstable_by(order);
+        scores.into_iter().map(|(position, _)| position).collect()
+    }
+}
