@@ -34,7 +34,7 @@ def correlations(order: int, rank: int) -> np.ndarray:
 
 def evaluate(program: Path, path: Path, *options: str) -> str:
     """The log of a run that does next to nothing after it has loaded the file."""
-    command = [program, "evaluate", path, "--subset", "1", "-t", "1"]
+    command = [str(program), "evaluate", str(path), "--subset", "1", "-t", "1"]
     return subprocess.run([*command, *options], capture_output=True, text=True, check=True).stderr
 
 

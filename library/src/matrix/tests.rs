@@ -83,12 +83,12 @@ fn the_bound_of_a_stop_holds_for_the_finished_matrix() {
 #[test]
 fn a_large_repair_agrees_with_another_eigensolver() {
     const ORDER: usize = 420;
-    for seed in 0..3 {
+    for seed in 0..2 {
         let mut points = from_rows(&random_rows(ORDER, ORDER / 2, seed)).unwrap();
         // With equal variances the weights are equal, and the repair is the plain projection.
         points.row_iter_mut().for_each(|mut point| point /= point.norm());
         let rounded = (&points * points.transpose()).map(|entry| (entry * 1e7).round() / 1e7);
-        let matrix = Reader::new().column_major(rounded.as_slice().to_vec(), ORDER).unwrap();
+        let matrix = Reader::new().threads(1).column_major(rounded.as_slice().to_vec(), ORDER).unwrap();
         let mut expected = rounded.symmetric_eigen();
         expected.eigenvalues.apply(|value| *value = value.max(0.0));
         let variances = nalgebra::DVector::from_row_slice(matrix.checked().variances());

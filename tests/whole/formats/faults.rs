@@ -17,14 +17,12 @@ pub(super) fn answer(arguments: &str) -> Answer {
 #[test]
 fn a_constraint_whose_label_begins_with_a_mark_holds() {
     let found = answer("solve diagonal.csv -s 2 --constraints label-hash-constraints.csv");
-    assert_eq!(found.is_worth(1.386294).result["names"], json!(["a", "d"]));
+    assert_eq!(found.scores(1.386294).result["names"], json!(["a", "d"]));
 }
 
 #[test]
 fn a_sample_whose_label_begins_with_a_mark_counts() {
-    answer("evaluate label-hash-samples.csv --input samples --subset 1")
-        .says("5 samples")
-        .is_worth(10f64.ln());
+    answer("evaluate label-hash-samples.csv --input samples --subset 1").says("5 samples").scores(10f64.ln());
 }
 
 #[test]
@@ -45,13 +43,13 @@ fn formulas_that_were_never_computed_are_refused() {
 
 #[test]
 fn brackets_take_no_variable_with_them() {
-    let found = answer("solve brackets.txt --input samples -s 2").is_worth(7.910433);
+    let found = answer("solve brackets.txt --input samples -s 2").scores(7.910433);
     assert_eq!(found.result["subset"], json!([1, 5]));
 }
 
 #[test]
 fn a_weekday_is_no_station() {
-    let found = answer("solve weekday.csv --input samples -s 2").is_worth(-1.098698);
+    let found = answer("solve weekday.csv --input samples -s 2").scores(-1.098698);
     assert_eq!(found.says("3 (\"weekday\"): titled as a date").result["names"], json!(["st1", "st4"]));
 }
 
@@ -80,19 +78,19 @@ fn the_escapes_of_r_are_undone() {
 
 #[test]
 fn true_and_false_are_one_and_zero() {
-    answer("solve true-false.csv --input design -s 6").is_worth(2.772589).says("True and False");
+    answer("solve true-false.csv --input design -s 6").scores(2.772589).says("True and False");
 }
 
 #[test]
 fn an_empty_column_is_left_out_of_an_array_as_of_a_text() {
     for file in ["empty-column.npy", "empty-column.csv"] {
-        answer(&format!("solve {file} --input samples -s 2")).is_worth(6.426478).says("column 2: no values");
+        answer(&format!("solve {file} --input samples -s 2")).scores(6.426478).says("column 2: no values");
     }
 }
 
 #[test]
 fn a_line_with_the_size_is_passed_over() {
-    answer("solve size-line.txt --input design -s 4").is_worth(5.033595).says("gives the table's size");
+    answer("solve size-line.txt --input design -s 4").scores(5.033595).says("gives the table's size");
 }
 
 #[test]
@@ -106,7 +104,7 @@ fn every_spreadsheet_error_is_a_missing_value() {
     for error in ["#SPILL!", "#CALC!", "Err:502", "#WERT!", "#¿NOMBRE?"] {
         let files = Files::new(&[("x", text.replace("#SPILL!", error).as_bytes())]);
         let found = Answer::of(&mut files.gmesp("solve x --input samples -s 1"));
-        found.says("dropped 1 row of 5").is_worth((10f64 / 3.0).ln());
+        found.says("dropped 1 row of 5").scores((10f64 / 3.0).ln());
     }
 }
 

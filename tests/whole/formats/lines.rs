@@ -40,9 +40,9 @@ fn a_marked_constraint_is_a_constraint() {
         "#1,0,0,-1,-1\n#2,1,1,1,3\n",
         "cost 1 1 1 3\n%forest 0 0 -1 -1\n",
     ] {
-        under(text).is_worth(0.0);
+        under(text).scores(0.0);
     }
-    under("1,1,1,<=,3\n# 0,0,1,>=,1\n").is_worth(3f64.ln()).says("1 row of numbers marked as comments");
+    under("1,1,1,<=,3\n# 0,0,1,>=,1\n").scores(3f64.ln()).says("1 row of numbers marked as comments");
 }
 
 #[test]

@@ -71,7 +71,7 @@ impl Answer {
 
     /// Checks the objective to six decimals.
     #[track_caller]
-    fn is_worth(self, objective: f64) -> Self {
+    fn scores(self, objective: f64) -> Self {
         assert!(
             (number(&self.result["objective"]) - objective).abs() < 1e-6,
             "{}\n{}",
