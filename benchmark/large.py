@@ -3,6 +3,7 @@
 
 import argparse
 import re
+import subprocess
 import sys
 import tempfile
 from dataclasses import dataclass
@@ -32,15 +33,26 @@ INSTANCES = [
 COLUMNS = ["Status", "Objective", "Greedy", "Bound", "Gap", "Seconds", "CPU seconds", "Peak MB", "Numbers MB", "Ratio"]
 
 
+def as_csv(array: Path) -> Path:
+    """Saves the array with NumPy's %.18e, in another process: gmesp would inherit this one's peak memory."""
+    table = array.with_suffix(".csv")
+    script = "import sys, numpy; numpy.savetxt(sys.argv[2], numpy.load(sys.argv[1]), delimiter=',')"
+    if subprocess.run([sys.executable, "-c", script, str(array), str(table)], check=False).returncode:
+        raise Failed(f"cannot write {table}")
+    return table
+
+
 def run(instance: Instance, args: argparse.Namespace, scratch: Path) -> None:
     variant = ["--seed", str(args.seed), "--scale", str(args.scale)]
     made = measure([sys.executable, str(HERE / "make.py"), str(scratch), instance.matrix, *variant])
     shape = made.result[instance.matrix]
-    problem = [str(scratch / f"{instance.matrix}.npy"), "--input", instance.kind]
-    problem += ["-s", str(instance.s), "-t", str(instance.t)]
+    array = scratch / f"{instance.matrix}.npy"
+    file = as_csv(array) if args.csv else array
+    problem = ["--input", instance.kind, "-s", str(instance.s), "-t", str(instance.t)]
     threads = ["--threads", str(args.threads)] if args.threads else []
-    ours = measure([str(args.program), "solve", *problem, *threads, "--time-limit", str(args.seconds), "--json"])
-    greedy = measure([sys.executable, str(HERE / "greedy.py"), *problem]).result["objective"]
+    limit = ["--time-limit", str(args.seconds)]
+    ours = measure([str(args.program), "solve", str(file), *problem, *threads, *limit, "--json"])
+    greedy = measure([sys.executable, str(HERE / "greedy.py"), str(array), *problem]).result["objective"]
     result, numbers = ours.result, 8 * shape["rows"] * shape["columns"] / 2**20
     values = map(decimals, [result["objective"], greedy, result["bound"], result["gap"]])
     times = [f"{ours.seconds:.2f}", f"{ours.cpu_seconds:.2f}"]
@@ -58,11 +70,12 @@ def main() -> None:
     parser.add_argument("--threads", type=int, default=0, help="(every core)")
     parser.add_argument("--seed", type=int, default=0, help="another draw")
     parser.add_argument("--scale", type=float, default=1, help="times as many variables")
+    parser.add_argument("--csv", action="store_true", help="give gmesp CSV files in place of .npy")
     args = parser.parse_args()
     wanted = [instance for instance in INSTANCES if args.only.search(instance.name)]
     if not wanted:
         parser.error("no row matches --only")
-    print_header(f"Large input, {args.seconds:g} s", *COLUMNS)
+    print_header(f"Large input{' as CSV' if args.csv else ''}, {args.seconds:g} s", *COLUMNS)
     faults = []
     for instance in wanted:
         with tempfile.TemporaryDirectory() as scratch:

@@ -175,8 +175,10 @@ impl Storage {
 
     #[inline]
     pub fn value(self, bytes: &[u8]) -> f64 {
-        match <[u8; 8]>::try_from(bytes) {
-            Ok(word) if self.kind == Numeric::Float && !self.big_endian => f64::from_le_bytes(word),
+        let is_usual = self.kind == Numeric::Float && !self.big_endian;
+        match (bytes.try_into(), bytes.try_into()) {
+            (Ok(double), _) if is_usual => f64::from_le_bytes(double),
+            (_, Ok(single)) if is_usual => f32::from_le_bytes(single).into(),
             _ => self.converted(bytes),
         }
     }

@@ -9,19 +9,13 @@ const CLOSING: [char; 3] = [']', ')', '}'];
 
 /// The rows of a text that holds only such lists, and comments; `None` for any other text.
 pub(super) fn read(text: &str, log: &mut Log) -> Fallible<Option<Grid>> {
-    let lines = || {
-        text.lines()
-            .map(str::trim)
-            .zip(1..)
-            .filter(|(line, _)| !line.is_empty() && !comments::is_marked(line))
-    };
-    if !lines().next().is_some_and(|(line, _)| line.trim_start_matches("array").starts_with(OPENING)) {
+    if opens(text) != Some(true) {
         return Ok(None);
     }
     // Within a lone pair of brackets, as MATLAB has them, each line is a row.
     let lines_are_rows = text.matches(OPENING).nth(1).is_none();
     let mut lists = Lists::default();
-    for (line, number) in lines() {
+    for (line, number) in lines(text) {
         log.proceed()?;
         for token in tokens(line) {
             if !lists.take(token, number)? {
@@ -39,6 +33,15 @@ pub(super) fn read(text: &str, log: &mut Log) -> Fallible<Option<Grid>> {
     lists.grid.separator = Some(Separator::Comma);
     lists.grid.finish(Some(Decimal::Point), log)?;
     Ok(Some(lists.grid))
+}
+
+/// Whether the first line that is no comment opens a list, where there is such a line.
+pub(super) fn opens(text: &str) -> Option<bool> {
+    lines(text).next().map(|(line, _)| line.trim_start_matches("array").starts_with(OPENING))
+}
+
+fn lines(text: &str) -> impl Iterator<Item = (&str, usize)> {
+    text.lines().map(str::trim).zip(1..).filter(|(line, _)| !line.is_empty() && !comments::is_marked(line))
 }
 
 /// Each bracket, comma and semicolon, and the words between them.

@@ -125,14 +125,14 @@ impl Columns<'_> {
         }
         let filled = self.column(j).filter(|cell| !cell.is_hole());
         let mut numeric =
-            filled.clone().filter(|cell| cell.kind == Kind::Number || number::resembles_number(cell.text));
+            filled.clone().filter(|cell| cell.kind == Kind::Number || number::resembles_number(cell.text()));
         if filled.clone().next().is_none() {
             return Ok(samples.then_some(Reason::NoValues));
         }
         if j > 0 {
             let is_counted = |text| number::before_unit(text).is_some();
             let reason = || {
-                if filled.clone().all(|cell| is_counted(cell.text)) {
+                if filled.clone().all(|cell| is_counted(cell.text())) {
                     Reason::MostlyWords
                 } else {
                     Reason::Words
@@ -144,7 +144,7 @@ impl Columns<'_> {
         if numeric * 2 >= filled.clone().count() {
             return Ok(None);
         }
-        if !samples && !are_distinct(filled.map(|cell| cell.text)) {
+        if !samples && !are_distinct(filled.map(|cell| cell.text())) {
             refuse!(
                 "column {} repeats its words: code a factor as numbers, or give {} if these are labels",
                 self.describe(0),
@@ -166,7 +166,7 @@ impl Columns<'_> {
         let is_id = title.is_some_and(|title| is_identifier(title) || title.to_lowercase().ends_with("_id"));
         if is_id
             && self.is_whole(j)
-            && (samples || (j == 0 && are_distinct(self.column(j).map(|cell| cell.text))))
+            && (samples || (j == 0 && are_distinct(self.column(j).map(|cell| cell.text()))))
         {
             return Ok(Some(Reason::Identifier));
         }

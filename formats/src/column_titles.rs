@@ -67,7 +67,7 @@ fn is_numeric_header(rows: &[Row], model: Row, input: Input, log: &mut Log) -> F
     let corner = first.get(0);
     let skip = usize::from(corner.kind != Kind::Number);
     let names = first.skip(skip);
-    if names.len == 0 || first.len < model.len || !are_distinct(names.cells().map(|cell| cell.text)) {
+    if names.len == 0 || first.len < model.len || !are_distinct(names.cells().map(|cell| cell.text())) {
         return Ok(false);
     }
     let column = |j: usize| rest.iter().map(move |row| row.get(j));
@@ -75,7 +75,7 @@ fn is_numeric_header(rows: &[Row], model: Row, input: Input, log: &mut Log) -> F
     let are_codes = are_codes(names.cells(), model);
     let from_zero = count_from(0, names.cells());
 
-    let is_title = are_codes && is_label_title(corner.text);
+    let is_title = are_codes && is_label_title(corner.text());
     let has_index = (are_codes && has_row_names(rest, model))
         || column(0).all(|cell| cell.kind == Kind::Text)
         || (rest.len() > 2 && count_from(0, column(0)));
@@ -85,7 +85,7 @@ fn is_numeric_header(rows: &[Row], model: Row, input: Input, log: &mut Log) -> F
     }
     let is_fractional = |j: usize| {
         let numbers = column(j).filter(|cell| cell.kind == Kind::Number);
-        let fractions = numbers.clone().filter(|cell| cell.text.contains(['.', ',', 'e', 'E'])).count();
+        let fractions = numbers.clone().filter(|cell| cell.looks_fractional()).count();
         fractions > 0 && fractions * 10 >= numbers.count() * 9
     };
     let stands_out = are_codes && rest.len() > 2 && names.len > 1 && (skip..first.len).all(is_fractional);

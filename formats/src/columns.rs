@@ -51,10 +51,10 @@ impl<'a> Columns<'a> {
         const SUMMARIES: [&str; 8] =
             ["total", "totals", "grand total", "sum", "mean", "average", "sd", "std"];
         let is_summary =
-            |row: &Row| SUMMARIES.contains(&&*row.get(0).text.trim_end_matches(':').to_lowercase());
+            |row: &Row| SUMMARIES.contains(&&*row.get(0).text().trim_end_matches(':').to_lowercase());
         let count = self.rows.iter().rev().take_while(|row| is_summary(row)).count();
         for row in self.rows.split_off(self.rows.len() - count) {
-            let said = format!("left out {}, the summary row {}", row.name(), quote(row.get(0).text));
+            let said = format!("left out {}, the summary row {}", row.name(), quote(row.get(0).text()));
             // SD is also South Dakota.
             match (0..row.len).all(|j| self.is_summary(row.get(j), j)) {
                 true => log.note(said),

@@ -3,7 +3,7 @@
 //! A mark alone proves nothing: `# of wells` is a label and `% clay` a name. So marked lines are
 //! split like any other, and those with the table's shape are put back into it.
 
-use super::grid::{Cell, Grid, Kind, Row};
+use super::grid::{Cell, Grid, Row};
 use super::labels::{are_distinct, texts};
 use super::wording::{counted, quote};
 use super::{Comparison, Header, Log, Separator, number};
@@ -35,7 +35,7 @@ pub(super) fn settle(grid: &mut Grid, stated: Option<Header>, log: &mut Log) {
         comments.iter().partition(|row| is_commented_out(**row));
     let top = grid.rows().chain(kept.iter().copied()).map(|row| row.line).min().unwrap_or(0);
     // The `#` of `#,101,102` is the title of a column, which no one would take for a comment.
-    let is_title = |row: &Row| Some(row.line) == header || (row.line == top && row.get(0).text == "#");
+    let is_title = |row: &Row| Some(row.line) == header || (row.line == top && row.get(0).text() == "#");
     let as_data: Vec<&Row> = kept.iter().filter(|row| !is_title(row)).collect();
     if let Some(first) = as_data.first() {
         log.warn(format!(
@@ -43,7 +43,7 @@ pub(super) fn settle(grid: &mut Grid, stated: Option<Header>, log: &mut Log) {
              quotes, or delete the line",
             counted(as_data.len(), "marked line"),
             first.name(),
-            quote(first.get(0).text)
+            quote(first.get(0).text())
         ));
     }
     if let Some(first) = with_numbers.first() {
@@ -71,41 +71,38 @@ fn model(grid: &Grid) -> Option<Row<'_>> {
     rows.into_iter().chain(plain).max_by_key(|&row| numbers(row))
 }
 
-/// The decimal mark is not settled yet, so either will do.
-fn is_number(cell: Cell) -> bool {
-    cell.kind == Kind::Number || number::is_number(cell.text)
-}
-
 fn numbers(row: Row) -> usize {
-    row.cells().filter(|&cell| is_number(cell)).count()
+    row.cells().filter(|&cell| cell.may_be_number()).count()
 }
 
 fn is_data(cell: Cell) -> bool {
-    is_number(cell) || cell.is_hole() || Comparison::of(cell.text).is_some()
+    cell.may_be_number() || cell.is_hole() || Comparison::of(cell.text()).is_some()
 }
 
 /// Whether a comment is a row of numbers, perhaps with a label.
 fn is_commented_out(row: Row) -> bool {
-    let has_several = row.len > 2 || (row.len == 2 && number::is_number(unmarked(row.get(0).text)));
+    let has_several = row.len > 2 || (row.len == 2 && number::is_number(unmarked(row.get(0).text())));
     has_several && numbers(row) > 0 && row.cells().skip(1).all(is_data)
 }
 
 /// Whether a marked row has the model's width, with numbers where the model has them.
 fn has_shape(row: Row, model: Row) -> bool {
-    let (label, is_spaced) = (unmarked(row.get(0).text), row.separator() == Some(Separator::Space));
+    let (label, is_spaced) = (unmarked(row.get(0).text()), row.separator() == Some(Separator::Space));
     let is_mark_alone = is_spaced && label.is_empty();
     let is_before_number = number::is_number(label);
     // A table with no labels has no cell for the mark.
-    if is_number(model.get(0)) && (is_before_number || is_mark_alone) {
+    if model.get(0).may_be_number() && (is_before_number || is_mark_alone) {
         return false;
     }
     // Constraints differ in width, by their labels and comparisons.
-    if row.len > 3 && Comparison::of(row.get(row.len - 2).text).is_some() && row.cells().skip(1).all(is_data)
+    if row.len > 3
+        && Comparison::of(row.get(row.len - 2).text()).is_some()
+        && row.cells().skip(1).all(is_data)
     {
         return !is_mark_alone && (!is_before_number || row.len == model.len);
     }
-    let columns = || (1..model.len).filter(|&j| is_number(model.get(j)));
-    let fitting = columns().filter(|&j| is_number(row.get(j)) || row.get(j).is_hole()).count();
+    let columns = || (1..model.len).filter(|&j| model.get(j).may_be_number());
+    let fitting = columns().filter(|&j| row.get(j).may_be_number() || row.get(j).is_hole()).count();
     // Any sentence splits at spaces, so there one stray word makes a comment.
     let needed = if is_spaced { columns().count() } else { columns().count() / 2 + 1 };
     (row.len == model.len || row.written == model.written) && fitting >= needed.max(1)
@@ -116,18 +113,18 @@ fn has_shape(row: Row, model: Row) -> bool {
 fn marked_header(grid: &Grid, marked: &[Row], model: Row) -> Option<usize> {
     let first_data = grid.rows().chain(marked.iter().copied().filter(|&row| has_shape(row, model)));
     let first_data = first_data.filter(|&row| numbers(row) * 2 > numbers(model)).map(|row| row.line).min()?;
-    let fits = |row: Row| row.len == model.len || (row.len + 1 == model.len && !is_number(model.get(0)));
-    let is_header = |row: Row| fits(row) && are_distinct(row.cells().map(|cell| cell.text));
+    let fits = |row: Row| row.len == model.len || (row.len + 1 == model.len && !model.get(0).may_be_number());
+    let is_header = |row: Row| fits(row) && are_distinct(row.cells().map(|cell| cell.text()));
     if model.len == 1 || grid.rows().take_while(|row| row.line < first_data).any(is_header) {
         return None;
     }
     let above = &marked[..marked.partition_point(|row| row.line < first_data)];
     let (&row, earlier) = above.split_last()?;
-    let first = row.get(0).text;
+    let first = row.get(0).text();
     let is_name = match first.bytes().next() {
         _ if row.separator() == Some(Separator::Space) && unmarked(first).is_empty() => false,
-        _ if row.cells().skip(1).any(|cell| is_marked(cell.text)) => true,
-        Some(b'%') => !earlier.iter().any(|row| row.get(0).text.starts_with('%')),
+        _ if row.cells().skip(1).any(|cell| is_marked(cell.text())) => true,
+        Some(b'%') => !earlier.iter().any(|row| row.get(0).text().starts_with('%')),
         Some(b'#') => first == "#" || first.starts_with("# of "),
         _ => false,
     };

@@ -58,7 +58,7 @@ fn usual<'a>(parts: &[Parts<'a>]) -> Parts<'a> {
 
 /// Whether a row of words is meant to name the columns of `first`, and is not a title.
 fn is_header(row: Row, first: Row, variables: &Variables) -> bool {
-    let names = row.cells().filter(|cell| variables.is_name(cell.text)).count();
+    let names = row.cells().filter(|cell| variables.is_name(cell.text())).count();
     let is_long = row.len + 1 >= first.count(Kind::Number);
     match row.separator() {
         Some(Separator::Space) => names * 2 >= row.len || (is_long && row.len <= first.len),
@@ -90,21 +90,21 @@ fn count_titles(rows: &[Row], stated: Option<Header>, variables: &Variables) -> 
     let count = rows.iter().take_while(is_words).count();
     let (None, [first, second, ..]) = (stated, &rows[count..]) else { return Ok(count) };
     if count > 0 && rows[count - 1].len + 1 >= first.len
-        || first.cells().any(|cell| Comparison::of(cell.text).is_some())
+        || first.cells().any(|cell| Comparison::of(cell.text()).is_some())
     {
         return Ok(count);
     }
     // What is left may be a header of numbers: codes of stations, or pandas' 0, 1, 2.
     let corner = usize::from(first.get(0).kind == Kind::Empty && second.get(0).kind != Kind::Empty);
     let (cells, last) = (first.skip(corner), first.get(first.len - 1));
-    let names = cells.cells().filter(|cell| variables.is_name(cell.text)).count();
-    let has_limit_title = is_limit_title(last.text);
+    let names = cells.cells().filter(|cell| variables.is_name(cell.text())).count();
+    let has_limit_title = is_limit_title(last.text());
     let is_named = names > 0
         && (names + 2 >= cells.len && last.kind == Kind::Text
             || names == cells.len && first.len < second.len);
     let from_zero = cells.len > 2 && count_from(0, cells.cells());
     let stands_out =
-        second.cells().filter(|cell| cell.kind == Kind::Number).all(|cell| cell.text.contains(['.', ',']))
+        second.cells().filter(|cell| cell.kind == Kind::Number).all(|cell| cell.text().contains(['.', ',']))
             && cells.cells().all(|cell| cell.is_digits());
     if has_limit_title || is_named || (from_zero && (corner == 1 || stands_out || first.len < second.len)) {
         return Ok(count + 1);
@@ -130,8 +130,8 @@ pub(super) struct Parts<'a> {
 impl<'a> Parts<'a> {
     fn unlabelled(row: Row<'a>) -> Self {
         let before_limit = row.get(row.len.saturating_sub(2));
-        let sense = Comparison::of(before_limit.text);
-        let is_comparison = sense.is_some() || matches!(before_limit.text, "<" | ">" | "!=" | "<>");
+        let sense = Comparison::of(before_limit.text());
+        let is_comparison = sense.is_some() || matches!(before_limit.text(), "<" | ">" | "!=" | "<>");
         Self { row, labelled: false, count: row.len.saturating_sub(1 + usize::from(is_comparison)), sense }
     }
 
@@ -169,10 +169,14 @@ impl<'a> Parts<'a> {
     fn numbers(self) -> Fallible<(Vec<f64>, f64)> {
         let (Self { row, count, .. }, last) = (self, self.row.len.saturating_sub(1));
         if self.sense.is_none() && row.len > count + 1 {
-            refuse!("{} holds {}: a comparison is <=, >= or =", row.place(count), quote(row.get(count).text));
+            refuse!(
+                "{} holds {}: a comparison is <=, >= or =",
+                row.place(count),
+                quote(row.get(count).text())
+            );
         }
-        if Comparison::of(row.get(last).text).is_some() {
-            refuse!("{} holds {}, and no limit follows it", row.place(last), quote(row.get(last).text));
+        if Comparison::of(row.get(last).text()).is_some() {
+            refuse!("{} holds {}, and no limit follows it", row.place(last), quote(row.get(last).text()));
         }
         Ok(((0..count).map(|j| row.number(j)).collect::<Fallible<_>>()?, row.number(last)?))
     }

@@ -4,51 +4,92 @@ use super::comments::{self, is_marked};
 use super::error::{Fallible, refuse};
 use super::fields::{self, Scanner};
 use super::grid::Grid;
+use super::tally::Tally;
 use super::{Decimal, Dialect, Log, Separator, brackets, limits, number};
 
+/// The separator is found from so many bytes at either end.
+pub(super) const WINDOW: usize = 1 << 20;
+
+const OCTAVE: &str = "# Created by Octave";
+
+/// Old DOS files end with it.
+const CTRL_Z: char = '\x1a';
+
 pub(super) fn read(text: &str, dialect: &Dialect, log: &mut Log) -> Fallible<Grid> {
-    // Old DOS files end with Ctrl-Z.
-    let text = text.trim_end_matches('\x1a');
+    let text = text.trim_end_matches(CTRL_Z);
     check_octave(text)?;
     if dialect.decimal != Some(Decimal::Comma)
         && let Some(grid) = brackets::read(text, log)?
     {
         return Ok(grid);
     }
-    let stated = stated_separator(text);
-    let separator = dialect.separator.or(stated).unwrap_or_else(|| match find_separator(text) {
+    let mut tally = Tally::default();
+    tally.add(text);
+    let (mut grid, separator) = begin(text, text, &tally, dialect)?;
+    let mut scanner = Scanner::new(text, separator);
+    while !scanner.rest.is_empty() {
+        read_row(&mut scanner, &mut grid, separator, usize::MAX, log)?;
+    }
+    finish(&mut grid, dialect, log)?;
+    Ok(grid)
+}
+
+/// Whether a text with these ends needs only [`begin`], [`read_row`] and [`finish`].
+pub(super) fn is_plain(head: &str, tail: &str) -> bool {
+    !head.starts_with(OCTAVE) && !tail.ends_with(CTRL_Z) && brackets::opens(head) == Some(false)
+}
+
+/// An empty grid for a text with these ends, and its separator.
+pub(super) fn begin(head: &str, tail: &str, tally: &Tally, dialect: &Dialect) -> Fallible<(Grid, Separator)> {
+    let stated = dialect.separator.or(stated_separator(head));
+    let separator = stated.unwrap_or_else(|| match find_separator(head, tail) {
         // One number to a line, as the comma is said to be decimal and no quotes shield it.
-        Separator::Comma if dialect.decimal == Some(Decimal::Comma) && !text.contains('"') => {
-            Separator::Space
-        }
+        Separator::Comma if dialect.decimal == Some(Decimal::Comma) && !tally.has_quotes => Separator::Space,
         found => found,
     });
-    check_size(text, separator)?;
+    tally.check_size(separator)?;
     let mut grid = Grid::default();
     grid.separator = Some(separator);
-    let mut scanner = Scanner::new(text, separator);
-    if stated.is_some() {
+    Ok((grid, separator))
+}
+
+/// Reads one line, or several where quotes join them. After the first `spelled` cells that hold
+/// anything, plain numbers keep no text.
+pub(super) fn read_row(
+    scanner: &mut Scanner,
+    grid: &mut Grid,
+    separator: Separator,
+    mut spelled: usize,
+    log: &Log,
+) -> Fallible<()> {
+    log.proceed()?;
+    let line = scanner.line;
+    if line == 1 && stated_separator(scanner.rest).is_some() {
         scanner.next_line();
+        return Ok(());
     }
-    while !scanner.rest.is_empty() {
-        log.proceed()?;
-        let line = scanner.line;
-        if is_marked(scanner.rest) && !begins_with_name(&scanner, &grid) {
-            // A line at a time, so that a stray quote in a comment takes no row with it.
-            fields::split(scanner.next_line(), separator)
-                .try_for_each(|field| grid.push_text(&field.text, field.quoted))?;
-            grid.end_marked_row(line)?;
-            continue;
-        }
-        while let Some(field) = scanner.field() {
+    if is_marked(scanner.rest) && !begins_with_name(scanner, grid) {
+        // A line at a time, so that a stray quote in a comment takes no row with it.
+        fields::split(scanner.next_line(), separator)
+            .try_for_each(|field| grid.push_text(&field.text, field.quoted))?;
+        return grid.end_marked_row(line);
+    }
+    while let Some(field) = scanner.field() {
+        if spelled == 0 {
+            grid.push_sparingly(&field.text, field.quoted)?;
+        } else {
+            spelled -= usize::from(!field.text.is_empty());
             grid.push_text(&field.text, field.quoted)?;
         }
-        grid.end_row(line)?;
-        scanner.next_line();
     }
-    comments::settle(&mut grid, dialect.header, log);
-    grid.finish(dialect.decimal, log)?;
-    Ok(grid)
+    scanner.next_line();
+    grid.end_row(line)
+}
+
+/// Settles the comments and the decimal mark, once every row is in.
+pub(super) fn finish(grid: &mut Grid, dialect: &Dialect, log: &mut Log) -> Fallible<()> {
+    comments::settle(grid, dialect.header, log);
+    grid.finish(dialect.decimal, log)
 }
 
 /// Whether what looks like a comment mark is part of `#N/A`, or of a name in the header.
@@ -57,12 +98,13 @@ fn begins_with_name(scanner: &Scanner, grid: &Grid) -> bool {
     let header =
         grid.rows().next().filter(|row| row.len <= limits::ORDER + 1 && grid.rows().len() <= row.len);
     number::is_missing(&first.text)
-        || (first.text.len() > 1 && header.is_some_and(|row| row.cells().any(|cell| cell.text == first.text)))
+        || (first.text.len() > 1
+            && header.is_some_and(|row| row.cells().any(|cell| cell.text() == first.text)))
 }
 
 /// Octave's own text format says in comments what its numbers are.
 fn check_octave(text: &str) -> Fallible<()> {
-    if text.starts_with("# Created by Octave")
+    if text.starts_with(OCTAVE)
         && !text.lines().filter(|line| line.starts_with("# type:")).eq(["# type: matrix"])
     {
         refuse!("this Octave text file holds more than one plain matrix: save it again with save -v7");
@@ -79,28 +121,6 @@ fn stated_separator(text: &str) -> Option<Separator> {
         b'|' => Some(Separator::Bar),
         _ => None,
     }
-}
-
-/// Counts the cells before any is stored. A short text cannot hold too many.
-fn check_size(text: &str, separator: Separator) -> Fallible<()> {
-    if text.len() < limits::CELLS {
-        return Ok(());
-    }
-    let bytes = text.as_bytes();
-    // Sums that fit a byte let the compiler count a whole vector at a time.
-    let in_chunk =
-        |chunk: &[u8], mark: u8| chunk.iter().fold(0u8, |sum, &byte| sum.wrapping_add((byte == mark).into()));
-    let count = |mark: u8| bytes.chunks(224).map(|chunk| usize::from(in_chunk(chunk, mark))).sum::<usize>();
-    let lines = || count(b'\n').max(count(b'\r'));
-    limits::check_cells(match separator {
-        Separator::Comma => count(b',') + lines(),
-        Separator::Semicolon => count(b';') + lines(),
-        Separator::Tab => count(b'\t') + lines(),
-        Separator::Bar => count(b'|') + lines(),
-        Separator::Space => {
-            bytes.iter().zip(&bytes[1..]).filter(|&(&a, &b)| (a > b' ') & (b <= b' ')).count()
-        }
-    })
 }
 
 /// How well a separator splits some lines.
@@ -139,16 +159,15 @@ fn fit(lines: &[&str], separator: Separator) -> Fit {
 }
 
 /// The separator that leaves the most digits inside numbers, on the first and the last lines.
-fn find_separator(text: &str) -> Separator {
-    const WINDOW: usize = 1 << 20;
+fn find_separator(head: &str, tail: &str) -> Separator {
     fn lines(text: &str, with_marked: bool) -> impl DoubleEndedIterator<Item = &str> {
         let lines = text
             .split(['\n', '\r'])
             .filter(move |line| !line.trim().is_empty() && (with_marked || !is_marked(line)));
         lines.map(|line| &line[..line.floor_char_boundary(4096)])
     }
-    let head = &text[..text.floor_char_boundary(WINDOW)];
-    let tail = &text[text.floor_char_boundary(text.len().saturating_sub(WINDOW))..];
+    let head = &head[..head.floor_char_boundary(WINDOW)];
+    let tail = &tail[tail.floor_char_boundary(tail.len().saturating_sub(WINDOW))..];
     let sample =
         |marked| lines(head, marked).take(40).chain(lines(tail, marked).rev().take(20)).collect::<Vec<_>>();
     // Every row's label may begin with a mark, which leaves only the header.

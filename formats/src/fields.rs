@@ -19,6 +19,8 @@ pub(super) struct Scanner<'a> {
     pub rest: &'a str,
     /// The current line, from 1.
     pub line: usize,
+    /// Some double quote found no partner in the rest of the text.
+    pub has_open_quote: bool,
     /// `None` for runs of spaces.
     mark: Option<u8>,
     /// The current line has given its last field.
@@ -35,7 +37,7 @@ impl<'a> Scanner<'a> {
             Separator::Bar => Some(b'|'),
             Separator::Space => None,
         };
-        Self { rest: text, line: 1, mark, exhausted: false, after_number: false }
+        Self { rest: text, line: 1, has_open_quote: false, mark, exhausted: false, after_number: false }
     }
 
     /// Moves to the next line, and gives what was left of this one.
@@ -74,7 +76,8 @@ impl<'a> Scanner<'a> {
     }
 
     fn bare(&mut self) -> Option<&'a str> {
-        let end = self.rest.bytes().position(|b| self.ends_field(b)).unwrap_or(self.rest.len());
+        let (bytes, start) = (self.rest.as_bytes(), leading_digits(self.rest));
+        let end = start + bytes[start..].iter().take_while(|&&b| !self.ends_field(b)).count();
         let (text, rest) = self.rest.split_at(end);
         self.rest = rest;
         let text = text.trim();
@@ -86,7 +89,8 @@ impl<'a> Scanner<'a> {
             }
             self.after_number =
                 rest.trim_start_matches([' ', '\t']).starts_with('#') && number::is_number(text);
-        } else if let Some((before, _)) = text.split_once('#')
+        } else if bytes[start..end].contains(&b'#')
+            && let Some((before, _)) = text.split_once('#')
             && before.ends_with([' ', '\t'])
             && number::is_number(before.trim())
         {
@@ -99,10 +103,14 @@ impl<'a> Scanner<'a> {
     /// A field in quotes. One whose quote does not close where a field ends is plain text.
     fn in_quotes(&mut self) -> Option<Cow<'a, str>> {
         let quote = *self.rest.as_bytes().first().filter(|b| matches!(b, b'"' | b'\''))?;
-        let (inner, after, escape) = [Escape::Backslash, Escape::Doubled].into_iter().find_map(|escape| {
+        let closed = [Escape::Backslash, Escape::Doubled].into_iter().find_map(|escape| {
             let end = self.closing_quote(quote, escape)?;
             Some((&self.rest[1..end], self.after_field(end + 1)?, escape))
-        })?;
+        });
+        let Some((inner, after, escape)) = closed else {
+            self.has_open_quote |= quote == b'"' && self.closing_quote(quote, Escape::Doubled).is_none();
+            return None;
+        };
         let breaks = inner.bytes().filter(|&b| is_line_end(b)).count() - inner.matches("\r\n").count();
         if breaks > 0 && self.holds_rows(inner) {
             return None;
@@ -157,6 +165,12 @@ enum Escape {
     Backslash,
     /// As in CSV.
     Doubled,
+}
+
+/// The length of a start of the text that is only digits, `-`, `.` and `/`, found eight bytes at a time.
+fn leading_digits(text: &str) -> usize {
+    let is_numeric = |word: &&[u8; 8]| word.iter().fold(true, |all, byte| all & (b'-'..=b'9').contains(byte));
+    8 * text.as_bytes().as_chunks().0.iter().take_while(is_numeric).count()
 }
 
 /// The fields of one line.

@@ -67,7 +67,7 @@ impl<'a> Frame<'a> {
             above.extend(body.drain(..=at));
         }
         let Some(model) = model(&body) else {
-            refuse!("there is no table of numbers: {} holds {}", last.place(0), quote(last.get(0).text));
+            refuse!("there is no table of numbers: {} holds {}", last.place(0), quote(last.get(0).text()));
         };
         above.extend(body.drain(..count_titles(&body, model)));
         let is_footnote = |row: &&Row| row.len != model.len && is_prose(**row, model);
@@ -91,7 +91,7 @@ impl<'a> Frame<'a> {
         let fitting = || self.above.iter().copied().filter(|&row| fits(row));
         // Rows of group names have gaps, and rows of units repeat themselves or use brackets.
         let is_clean = |row: &Row| {
-            let cells = || row.cells().skip(1).map(|cell| cell.text);
+            let cells = || row.cells().skip(1).map(|cell| cell.text());
             are_distinct(cells()) && cells().all(|text| !text.is_empty() && !text.starts_with(['(', '[']))
         };
         // Split at spaces, any title may happen to fit, and the header is the row nearest the body.
@@ -145,7 +145,7 @@ pub(super) fn note_passed_over(rows: &[Row], log: &mut Log) {
 
 fn passed_over(rows: &[Row]) -> Option<String> {
     let first = rows.first()?;
-    let words: Vec<_> = first.cells().take(20).map(|cell| cell.text).collect();
+    let words: Vec<_> = first.cells().take(20).map(|cell| cell.text()).collect();
     Some(format!(
         "passed over {} of text outside the table, first {}: {}",
         counted(rows.len(), "line"),
@@ -172,7 +172,7 @@ fn is_prose(row: Row, model: Row) -> bool {
     let strays = (0..row.len).filter(is_stray).count();
     if numbers == 0 {
         // A label with NAs is data, but a row of units may have a dash for none.
-        let has_gaps = row.cells().any(|cell| cell.kind == Kind::Missing && cell.text != "-");
+        let has_gaps = row.cells().any(|cell| cell.kind == Kind::Missing && cell.text() != "-");
         return strays > 0 || (row.count(Kind::Text) > 0 && !has_gaps);
     }
     let has_other_length = row.len.abs_diff(model.len) > usize::from(model.len > 1);

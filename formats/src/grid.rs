@@ -1,28 +1,10 @@
 //! The cells of a text file or a sheet, each with its place and its spelling.
 
+pub(super) use super::cells::{Cell, Kind};
+use super::cells::{Cells, Marking};
 use super::error::{Fallible, Fault, refuse};
 use super::wording::quote;
 use super::{Advice, Decimal, Log, Separator, Spelling, limits, number};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
-    Empty,
-    /// `NA` and its like.
-    Missing,
-    Number,
-    Text,
-}
-
-#[derive(Clone, Copy)]
-struct Stored {
-    value: f64,
-    /// Where the cell's text ends in [`Grid::text`]; it begins where the last cell's ends.
-    end: u32,
-    kind: Kind,
-    quoted: bool,
-    /// A spreadsheet's own number, which no decimal mark can change.
-    exact: bool,
-}
 
 #[derive(Clone, Copy)]
 struct Span {
@@ -35,8 +17,7 @@ struct Span {
 /// The rows that hold anything. Empty cells at a row's end are counted but not kept.
 #[derive(Default)]
 pub(super) struct Grid {
-    cells: Vec<Stored>,
-    text: String,
+    cells: Cells,
     rows: Vec<Span>,
     /// Lines that begin with a comment mark, until they are told from comments.
     marked: Vec<Span>,
@@ -50,38 +31,32 @@ pub(super) struct Grid {
     spelling: Spelling,
     /// The decimal mark, where the user gave it.
     stated_mark: Option<Decimal>,
-    /// Some cell is True or False.
-    has_truths: bool,
 }
 
 impl Grid {
     pub fn push_text(&mut self, text: &str, quoted: bool) -> Fallible<()> {
-        let (kind, value) = classify(text, Decimal::Point);
-        self.has_truths |= kind == Kind::Number && number::truth(text).is_some();
-        self.push(text, Stored { value, end: 0, kind, quoted, exact: false })
+        self.cells.push_text(text, quoted)
+    }
+
+    /// As [`Self::push_text`], but a plain number keeps no text.
+    pub fn push_sparingly(&mut self, text: &str, quoted: bool) -> Fallible<()> {
+        self.cells.push_sparingly(text, quoted)
     }
 
     #[cfg(feature = "workbooks")]
     pub fn push_number(&mut self, value: f64) -> Fallible<()> {
-        self.push(
-            &value.to_string(),
-            Stored { value, end: 0, kind: Kind::Number, quoted: false, exact: true },
-        )
+        self.cells.push_number(value)
     }
 
-    fn push(&mut self, text: &str, cell: Stored) -> Fallible<()> {
-        limits::check_cells(self.cells.len() + 1)?;
-        limits::check_bytes((self.text.len() + text.len()) as u64)?;
-        self.text.push_str(text);
-        self.cells.push(Stored { end: self.text.len() as u32, ..cell });
-        Ok(())
+    /// Whether a text was asked for that was not kept. Nothing found from this grid then stands.
+    pub fn text_was_missed(&self) -> bool {
+        self.cells.text_was_missed()
     }
 
     pub fn end_row(&mut self, line: usize) -> Fallible<()> {
         let written = self.cells.len() - self.row_start;
-        let len =
-            self.cells[self.row_start..].iter().rposition(|c| c.kind != Kind::Empty).map_or(0, |j| j + 1);
-        self.cells.truncate(self.row_start + len);
+        self.cells.trim_end(self.row_start);
+        let len = self.cells.len() - self.row_start;
         if len > 0 {
             if self.rows.len() > limits::ROWS {
                 refuse!("line {line} is past the limit of {} rows", limits::ROWS);
@@ -111,24 +86,18 @@ impl Grid {
     /// Settles the margin and the decimal mark, once every cell is in.
     pub fn finish(&mut self, decimal: Option<Decimal>, log: &mut Log) -> Fallible<()> {
         (self.spelling, self.stated_mark) = (log.spelling, decimal);
-        if self.has_truths {
+        if self.cells.has_truths {
             log.note("read True and False as 1 and 0".into());
         }
         let indent = |row: Row| row.cells().take_while(|cell| cell.kind == Kind::Empty).count();
         self.margin = self.rows().map(indent).min().unwrap_or(0);
-        let commas = self.text.contains(',');
+        let commas = self.cells.has_commas();
         let mark = match decimal {
             Some(mark) => mark,
             None if commas || self.separator == Some(Separator::Semicolon) => self.decimal_mark(log)?,
             None => Decimal::Point,
         };
-        if mark == Decimal::Comma {
-            for index in 0..self.cells.len() {
-                if !self.cells[index].exact {
-                    (self.cells[index].kind, self.cells[index].value) = classify(self.cell(index).text, mark);
-                }
-            }
-        }
+        self.cells.settle(mark);
         Ok(())
     }
 
@@ -139,15 +108,12 @@ impl Grid {
         let (mut if_point, mut if_comma) = (None, None);
         for row in self.rows() {
             for (j, cell) in row.cells().enumerate() {
-                if self.cells[row.start + j].exact || !cell.text.contains(['.', ',']) {
-                    continue;
-                }
-                match (cell.kind == Kind::Number, number::parse(cell.text, Decimal::Comma).is_some()) {
-                    (true, false) => points += 1,
-                    (false, true) => commas += 1,
-                    (true, true) if cell.text.contains(',') => if_point = if_point.or(Some((row, j))),
-                    (true, true) => if_comma = if_comma.or(Some((row, j))),
-                    (false, false) => {}
+                match cell.marking() {
+                    Some(Marking::Shows(Decimal::Point)) => points += 1,
+                    Some(Marking::Shows(Decimal::Comma)) => commas += 1,
+                    Some(Marking::GroupedWith(Decimal::Point)) => if_point = if_point.or(Some((row, j))),
+                    Some(Marking::GroupedWith(Decimal::Comma)) => if_comma = if_comma.or(Some((row, j))),
+                    None => {}
                 }
             }
         }
@@ -157,7 +123,7 @@ impl Grid {
             false => (Decimal::Point, if_point),
         };
         if let Some((row, j)) = doubt {
-            let (place, text) = (row.place(j), quote(row.get(j).text));
+            let (place, text) = (row.place(j), quote(row.get(j).text()));
             if (points == 0) == (commas == 0) {
                 let [point, comma] =
                     [Decimal::Point, Decimal::Comma].map(|mark| log.spelling.of(Advice::Decimal(Some(mark))));
@@ -192,42 +158,6 @@ impl Grid {
         let [start, len, written, line] = [span.start, span.len, span.written, span.line].map(|n| n as usize);
         Row { grid: self, start, len, written, line, offset: 0 }.skip(self.margin)
     }
-
-    fn cell(&self, index: usize) -> Cell<'_> {
-        let Stored { value, end, kind, quoted, .. } = self.cells[index];
-        let start = index.checked_sub(1).map_or(0, |last| self.cells[last].end);
-        Cell { kind, value, quoted, text: &self.text[start as usize..end as usize] }
-    }
-}
-
-fn classify(text: &str, decimal: Decimal) -> (Kind, f64) {
-    match number::parse(text, decimal).or_else(|| number::truth(text)) {
-        Some(value) => (Kind::Number, value),
-        None if text.is_empty() => (Kind::Empty, f64::NAN),
-        None if number::is_missing(text) => (Kind::Missing, f64::NAN),
-        None => (Kind::Text, f64::NAN),
-    }
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Cell<'a> {
-    pub kind: Kind,
-    /// NaN unless the cell is a number.
-    pub value: f64,
-    pub text: &'a str,
-    /// In quotes, or a sheet's text.
-    pub quoted: bool,
-}
-
-impl Cell<'_> {
-    pub fn is_hole(self) -> bool {
-        matches!(self.kind, Kind::Empty | Kind::Missing)
-    }
-
-    /// Whether the cell is digits alone, as a count or a code is.
-    pub fn is_digits(self) -> bool {
-        self.kind == Kind::Number && self.text.bytes().all(|b| b.is_ascii_digit())
-    }
 }
 
 /// A row, or what is left of it after its first `offset` cells.
@@ -245,10 +175,11 @@ pub(super) struct Row<'a> {
 
 impl<'a> Row<'a> {
     /// Cell j; an empty one past the end.
+    #[inline]
     pub fn get(self, j: usize) -> Cell<'a> {
         match j < self.len {
-            true => self.grid.cell(self.start + j),
-            false => Cell { kind: Kind::Empty, value: f64::NAN, text: "", quoted: false },
+            true => self.grid.cells.get(self.start + j),
+            false => Cell::EMPTY,
         }
     }
 
@@ -295,11 +226,11 @@ impl<'a> Row<'a> {
 
     pub fn no_number(self, j: usize) -> Fault {
         let (cell, place) = (self.get(j), self.place(j));
-        let text = quote(cell.text);
+        let text = quote(cell.text());
         Fault(match cell.kind {
             Kind::Empty => format!("{place} is empty, where a number must be"),
             Kind::Missing | Kind::Number => format!("{place} holds {text}, which is not a finite number"),
-            Kind::Text if number::is_number(cell.text) => {
+            Kind::Text if number::is_number(cell.text()) => {
                 let stated =
                     self.grid.stated_mark.map(|mark| self.spelling().of(Advice::Decimal(Some(mark))));
                 let other = stated.unwrap_or("the rest of the file".into());

@@ -23,11 +23,11 @@ pub(super) fn count_from<'a>(first: usize, cells: impl Iterator<Item = Cell<'a>>
 pub(super) fn are_codes<'a>(cells: impl Iterator<Item = Cell<'a>> + Clone, model: Row) -> bool {
     let quotes_tell = !model.ends_quoted();
     let is_code = |cell: Cell| cell.is_digits() || cell.kind == Kind::Text || (cell.quoted && quotes_tell);
-    cells.clone().all(is_code) && are_distinct(cells.map(|cell| cell.text))
+    cells.clone().all(is_code) && are_distinct(cells.map(|cell| cell.text()))
 }
 
 pub(super) fn texts<'a>(cells: impl Iterator<Item = Cell<'a>>) -> Vec<String> {
-    cells.map(|cell| cell.text.to_owned()).collect()
+    cells.map(|cell| cell.text().to_owned()).collect()
 }
 
 /// Whether the labels are `first`, `first + 1` and so on, in order.
@@ -48,7 +48,7 @@ pub(super) fn align(header: Vec<String>, rows: &mut [Row], log: &mut Log) -> Fal
     if places.iter().enumerate().any(|(i, place)| place.is_some_and(|j| j != i)) {
         let mut ordered = vec![None; rows.len()];
         for (&row, place) in rows.iter().zip(&places) {
-            let label = quote(row.get(0).text);
+            let label = quote(row.get(0).text());
             match place {
                 Some(j) if ordered[*j].replace(row).is_none() => {}
                 Some(_) => {

@@ -16,6 +16,7 @@ mod advice;
 mod archive;
 mod arrays;
 mod brackets;
+mod cells;
 mod column_roles;
 mod column_titles;
 mod columns;
@@ -38,14 +39,18 @@ mod market;
 mod mat;
 mod mat_elements;
 mod number;
+mod numeral;
 mod numpy;
 mod observations;
 #[cfg(feature = "workbooks")]
 mod ods_size;
 mod options;
+mod pieces;
 mod source;
 mod square;
+mod streamed;
 mod table;
+mod tally;
 mod variables;
 pub mod wording;
 #[cfg(feature = "workbooks")]

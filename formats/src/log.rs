@@ -13,6 +13,8 @@ pub struct Log {
     pub notes: Vec<String>,
     /// Doubts: what was changed, guessed or dropped, and may have changed the answer.
     pub warnings: Vec<String>,
+    /// The table was read as a stream, and not whole.
+    pub streamed: bool,
     /// How messages write options.
     pub spelling: Spelling,
     /// Set by a caller that waits no longer.

@@ -4,20 +4,22 @@ use nalgebra::DMatrix;
 
 use super::columns::Columns;
 use super::error::{Fallible, refuse};
-use super::grid::Grid;
+use super::grid::{Cell, Grid};
 use super::labels::texts;
 use super::wording::list;
-use super::{Input, Log, Options, Table};
+use super::{Input, Log, Options, Table, from_row_major};
 
 pub(super) fn from_grid(grid: &Grid, options: &Options, log: &mut Log) -> Fallible<Table> {
     let columns = Columns::find(grid, options, log)?;
     let samples = options.input == Input::Samples;
-    let mut numbers = DMatrix::zeros(columns.rows.len(), columns.kept.len());
-    for (i, row) in columns.rows.iter().enumerate() {
-        for (at, &j) in columns.kept.iter().enumerate() {
-            numbers[(i, at)] = if samples && row.get(j).is_hole() { f64::NAN } else { row.number(j)? };
+    for row in &columns.rows {
+        let is_faulty = |cell: Cell| !(cell.value.is_finite() || (samples && cell.is_hole()));
+        if let Some(&j) = columns.kept.iter().find(|&&j| is_faulty(row.get(j))) {
+            return Err(row.no_number(j));
         }
     }
+    let entry = |i: usize, at: usize| columns.rows[i].get(columns.kept[at]).value;
+    let numbers = from_row_major(columns.rows.len(), columns.kept.len(), entry);
     let titles =
         columns.titles.as_ref().map(|titles| columns.kept.iter().map(|&j| titles[j].clone()).collect());
     if samples {

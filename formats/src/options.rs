@@ -87,4 +87,7 @@ pub struct Options {
 
     /// How the table is written.
     pub dialect: Dialect,
+
+    /// For tests: how many bytes of a text are read at a time. One of two pieces or less is read whole.
+    pub piece: Option<usize>,
 }

@@ -13,8 +13,16 @@ use super::{Advice, Dialect, Log, archive, delimited, encoding, limits, market, 
 
 /// What a file holds, before any meaning is given to it.
 pub(super) enum Document<'a> {
-    Table(Grid),
+    Table(Box<Grid>),
     Arrays(Vec<Array<'a>>),
+}
+
+/// Whether a path can be read more than once, as a pipe cannot.
+pub(super) fn is_rereadable(path: &Path) -> bool {
+    // Where opening /dev/stdin duplicates a descriptor, it does not start again at the beginning.
+    let is_descriptor =
+        path == Path::new("-") || path.starts_with("/dev/stdin") || path.starts_with("/dev/fd");
+    !is_descriptor && path.metadata().is_ok_and(|file| file.is_file() && file.len() <= limits::BYTES as u64)
 }
 
 /// The bytes of a file, or of standard input for `-`.
@@ -59,6 +67,17 @@ const UNREAD: [(&[u8], &str); 11] = [
     (b"Octave-1-", "an Octave binary file: save it again with save -v7"),
 ];
 
+fn is_zip(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"PK\x05\x06")
+}
+
+/// Whether [`parse`] takes UTF-8 that begins so for a text table.
+pub(super) fn is_text_table(head: &str) -> bool {
+    let bytes = head.as_bytes();
+    let is_unread = UNREAD.iter().any(|(magic, _)| bytes.starts_with(magic));
+    !(is_unread || is_zip(bytes) || mat::recognises(bytes) || market::recognises(head))
+}
+
 pub(super) fn parse<'a>(
     bytes: &'a [u8],
     dialect: &Dialect,
@@ -68,10 +87,10 @@ pub(super) fn parse<'a>(
     if let Some((_, what)) = UNREAD.iter().find(|(magic, _)| bytes.starts_with(magic)) {
         refuse!("this is {what}");
     }
-    let document = if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"PK\x05\x06") {
+    let document = if is_zip(bytes) {
         let archive = archive::open(bytes)?;
         match read_workbook(&archive, bytes, dialect, sheet_option, log)? {
-            Some(grid) => return Ok(Document::Table(grid)),
+            Some(grid) => return Ok(Document::Table(grid.into())),
             None => Document::Arrays(numpy::bundle(&archive)?),
         }
     } else if mat::recognises(bytes) {
@@ -83,7 +102,7 @@ pub(super) fn parse<'a>(
         if market::recognises(&text) {
             Document::Arrays(vec![market::read(text)?])
         } else {
-            Document::Table(delimited::read(&text, dialect, log)?)
+            Document::Table(delimited::read(&text, dialect, log)?.into())
         }
     };
     if dialect.sheet.is_some() {

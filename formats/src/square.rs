@@ -96,7 +96,7 @@ impl<'a> Layout<'a> {
             let has_labels = has_words || options.labels == Some(1) || are_codes(column(rest), model);
             let corner = first.get(0);
             let is_header = match corner.kind {
-                Kind::Empty if width == 2 => has_words || first.get(1).text == "0",
+                Kind::Empty if width == 2 => has_words || first.get(1).text() == "0",
                 Kind::Empty => has_words || are_codes(first.cells().skip(1), model),
                 Kind::Text if first.len == width => width > 2 && are_codes(first.cells().skip(1), model),
                 _ => first.len + 1 == width && width > 2 && (has_words || is_same_set(first, rest)),
@@ -181,20 +181,20 @@ impl<'a> Layout<'a> {
     /// Where most labels are in the header too: the row or column that has no partner.
     fn odd_one_out(&self) -> Option<String> {
         let header = self.header.filter(|_| self.labelled)?;
-        let names: HashSet<&str> = header.cells().map(|cell| cell.text).collect();
-        let labels: HashSet<&str> = self.rows.iter().map(|row| row.get(0).text).collect();
+        let names: HashSet<&str> = header.cells().map(|cell| cell.text()).collect();
+        let labels: HashSet<&str> = self.rows.iter().map(|row| row.get(0).text()).collect();
         if labels.intersection(&names).count() * 2 <= self.rows.len() {
             return None;
         }
-        if let Some(row) = self.rows.iter().find(|row| !names.contains(row.get(0).text)) {
+        if let Some(row) = self.rows.iter().find(|row| !names.contains(row.get(0).text())) {
             return Some(format!(
                 "{} has the label {}, which names no column",
                 row.name(),
-                quote(row.get(0).text)
+                quote(row.get(0).text())
             ));
         }
-        let j = (1..header.len).find(|&j| !labels.contains(header.get(j).text))?;
-        Some(format!("{} holds {}, which names no row", header.place(j), quote(header.get(j).text)))
+        let j = (1..header.len).find(|&j| !labels.contains(header.get(j).text()))?;
+        Some(format!("{} holds {}, which names no row", header.place(j), quote(header.get(j).text())))
     }
 
     fn check_shape(&self, spelling: Spelling) -> Fallible<()> {

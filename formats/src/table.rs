@@ -1,14 +1,17 @@
 //! A file's numbers, laid out but not yet checked as a covariance matrix.
 
+use std::fs::File;
+use std::io::BufReader;
 use std::path::Path;
 
 use nalgebra::DMatrix;
 
 use super::arrays::Array;
 use super::error::{Fallible, Fault, refuse};
+use super::grid::Grid;
 use super::source::{self, Document};
 use super::wording::quote;
-use super::{Advice, Header, Input, Log, Options, arrays, gzip, limits, observations, square};
+use super::{Advice, Header, Input, Log, Options, arrays, gzip, limits, observations, square, streamed};
 
 /// A square matrix, samples or a design. It is not empty, and its numbers are finite, but for NaN
 /// where a value is missing from a sample.
@@ -27,16 +30,31 @@ pub struct Table {
 impl Table {
     /// Reads a file, or standard input for `-`.
     pub fn read(path: &Path, options: &Options, log: &mut Log) -> Fallible<Self> {
-        let bytes = gzip::unpacked(source::bytes(path, log)?)?;
-        match source::parse(&bytes, &options.dialect, Advice::Sheet, log)? {
-            Document::Arrays(arrays) => Self::from_arrays(&arrays, options, log),
-            Document::Table(_) if options.variable.is_some() => {
-                refuse!("{} is for .mat and .npz files only", log.spelling.of(Advice::Variable))
-            }
-            Document::Table(grid) if options.input == Input::Covariance => {
-                square::from_grid(&grid, options, log)
-            }
-            Document::Table(grid) => observations::from_grid(&grid, options, log),
+        let is_rereadable = source::is_rereadable(path);
+        let open = || File::open(path).ok().map(|file| BufReader::with_capacity(1 << 16, file));
+        if is_rereadable && let Some(table) = streamed::read(open, options, log) {
+            return table;
+        }
+        let bytes = source::bytes(path, log)?;
+        if !is_rereadable && let Some(table) = streamed::read(|| Some(&bytes[..]), options, log) {
+            return table;
+        }
+        let bytes = gzip::unpacked(bytes)?;
+        let grid = match source::parse(&bytes, &options.dialect, Advice::Sheet, log)? {
+            Document::Arrays(arrays) => return Self::from_arrays(&arrays, options, log),
+            Document::Table(grid) => grid,
+        };
+        drop(bytes);
+        Self::from_grid(&grid, options, log)
+    }
+
+    pub(super) fn from_grid(grid: &Grid, options: &Options, log: &mut Log) -> Fallible<Self> {
+        if options.variable.is_some() {
+            refuse!("{} is for .mat and .npz files only", log.spelling.of(Advice::Variable));
+        }
+        match options.input {
+            Input::Covariance => square::from_grid(grid, options, log),
+            _ => observations::from_grid(grid, options, log),
         }
     }
 

@@ -13,7 +13,7 @@ use super::{Advice, Spelling};
 pub struct Variables {
     total: usize,
     kept: usize,
-    /// One for each variable of the file.
+    /// One for each variable of the file; none where they only count, in order.
     labels: Option<Vec<String>>,
     /// The labels are 0 to n − 1, as pandas numbers things, and so no names.
     from_zero: bool,
@@ -39,10 +39,15 @@ impl Variables {
         // R prints `[,1]` above a column with no name.
         let says_nothing = |label: &String| label.is_empty() || label.starts_with("[,");
         let mut labels = labels.filter(|labels| !is_sequence(1, labels) && !labels.iter().all(says_nothing));
-        let from_zero = labels.as_ref().is_some_and(|labels| {
-            labels.iter().all(|label| label.parse::<usize>().is_ok_and(|number| number < total))
-                && are_distinct(labels.iter())
-        }) || labels.as_ref().is_some_and(|labels| is_sequence(0, labels));
+        // pandas' index would take as much memory as seven columns of a design.
+        let is_index =
+            |labels: &mut Vec<String>| labels.iter().enumerate().all(|(i, label)| *label == i.to_string());
+        let from_zero = labels.take_if(is_index).is_some()
+            || labels.as_ref().is_some_and(|labels| {
+                let is_below_total =
+                    |label: &String| label.parse::<usize>().is_ok_and(|number| number < total);
+                is_sequence(0, labels) || (labels.iter().all(is_below_total) && are_distinct(labels.iter()))
+            });
         for (i, label) in labels.iter_mut().flatten().enumerate().filter(|(_, label)| label.is_empty()) {
             *label = (i + 1).to_string();
         }
@@ -151,6 +156,9 @@ impl Variables {
     /// The variables with that label.
     pub(super) fn labelled(&self, label: &str) -> &[usize] {
         let places = self.places.get_or_init(|| {
+            if self.from_zero && self.labels.is_none() {
+                return (0..self.total).map(|i| (i.to_string(), vec![i])).collect();
+            }
             let mut places = HashMap::<_, Vec<_>>::new();
             self.labels
                 .iter()

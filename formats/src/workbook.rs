@@ -7,9 +7,9 @@ use calamine::{Data, Ods, Reader, SheetType, SheetVisible, Xlsx};
 
 use super::archive::{self, Archive};
 use super::error::{Fallible, Fault, refuse};
-use super::grid::{Cell, Grid, Kind};
+use super::grid::{Cell, Grid};
 use super::wording::{list, quote};
-use super::{Advice, Dialect, Log, limits, number, ods_size};
+use super::{Advice, Dialect, Log, limits, ods_size};
 
 /// The sheet asked for, or the only one with numbers; `None` where the archive is no workbook.
 /// `option` is the one that picks a sheet.
@@ -108,9 +108,8 @@ fn choose<'a, Book: Reader<Cursor<&'a [u8]>>>(
     let mut found = None;
     for sheet in sheets.iter().filter(|sheet| sheet.visible == SheetVisible::Visible) {
         let cells = load(&sheet.name)?;
-        let is_number = |cell: Cell| cell.kind == Kind::Number || number::is_number(cell.text);
-        let has_numbers =
-            cells.formulas.uncomputed().is_some() || cells.grid.rows().any(|row| row.cells().any(is_number));
+        let has_numbers = cells.formulas.uncomputed().is_some()
+            || cells.grid.rows().any(|row| row.cells().any(Cell::may_be_number));
         if has_numbers && found.replace(((sheets.len() > 1).then(|| sheet.name.clone()), cells)).is_some() {
             refuse!("several of the sheets {names} hold numbers: choose one with {option}");
         }

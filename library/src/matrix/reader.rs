@@ -163,6 +163,13 @@ impl Reader {
         self
     }
 
+    /// For tests: streams any text of more than twice so many bytes, which changes no result.
+    #[doc(hidden)]
+    pub fn piece_size(mut self, bytes: usize) -> Self {
+        self.options.piece = Some(bytes.clamp(1, gmesp_formats::limits::BYTES));
+        self
+    }
+
     /// Reads a file, or standard input for `-`.
     ///
     /// # Errors

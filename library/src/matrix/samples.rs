@@ -2,7 +2,7 @@
 
 use gmesp_common::Covariance;
 use gmesp_formats::wording::counted;
-use gmesp_formats::{Fallible, limits, refuse};
+use gmesp_formats::{Fallible, from_row_major, limits, refuse};
 use gmesp_linalg::large;
 use nalgebra::DMatrix;
 
@@ -29,7 +29,9 @@ pub(super) fn check(samples: DMatrix<f64>, loading: &mut Loading) -> Fallible<Ch
     }
     loading.log.proceed()?;
     let covariance = if n > loading.recipe.formed_order && n > 2 * rows {
-        Covariance::from_factor(samples.transpose())
+        let factor = from_row_major(n, rows, |j, i| samples[(i, j)]);
+        drop(samples);
+        Covariance::from_factor(factor)
     } else {
         limits::check_order(n)?;
         let matrix = large::column_gram(&samples);

@@ -51,7 +51,7 @@ const PIECES: [&str; 26] = [
     "\x1b",
 ];
 
-fn mutate(bytes: &mut Vec<u8>, random: &mut Rng) {
+pub(super) fn mutate(bytes: &mut Vec<u8>, random: &mut Rng) {
     let start = random.usize(..=bytes.len());
     let end = (start + random.usize(..12)).min(bytes.len());
     let is_text = !bytes.contains(&0);
@@ -72,7 +72,7 @@ fn mutate(bytes: &mut Vec<u8>, random: &mut Rng) {
     }
 }
 
-fn reader(random: &mut Rng) -> Reader {
+pub(super) fn reader(random: &mut Rng) -> Reader {
     let input = [Input::Covariance, Input::Covariance, Input::Design, Input::Samples][random.usize(..4)];
     let header = if random.bool() { Header::Absent } else { Header::Line(random.usize(1..4)) };
     // Each option is set about one time in eight.
@@ -116,6 +116,7 @@ fn fuzz(seeds: std::ops::Range<u64>) {
                 Ok(matrix) => assert_eq!(matrix.names().map_or(matrix.n(), <[_]>::len), matrix.n()),
                 Err(error) => assert!(!error.to_string().contains(char::is_control)),
             }
+            streaming::streams_alike(&reader, &path, 1 + seed as usize % 16);
             data.is_ok()
         };
         let context = |_| panic!("seed {seed}: {:?} with {reader:?}", String::from_utf8_lossy(&bytes));

@@ -10,6 +10,7 @@ mod fuzz;
 mod lines;
 mod repair;
 mod stopping;
+mod streaming;
 mod text;
 mod warnings;
 
