@@ -173,7 +173,10 @@ pub trait JobRunner: Send {
     /// Searches until the subtrees are closed, the budget is spent or the link says to stop.
     fn run(&mut self, job: Job, link: &dyn Link) -> Result<Report, InvalidCut>;
 
-    /// The same, with a panic turned into its message. After one, the runner must not be used again.
+    /// Looks for better subsets, and announces them, until the link says to stop or it sees no use in more.
+    fn search_while_idle(&mut self, _link: &dyn Link) {}
+
+    /// As [`Self::run`], with a panic turned into its message. After one, the runner must not be used again.
     fn try_run(&mut self, job: Job, link: &dyn Link) -> Result<Report, JobError> {
         let result = catch_unwind(AssertUnwindSafe(|| self.run(job, link))).map_err(|panic| {
             let text = panic.downcast_ref::<String>().map(String::as_str);

@@ -5,6 +5,7 @@
 mod constraint;
 mod covariance;
 mod error;
+mod idle;
 mod index_set;
 mod job;
 mod objective;
@@ -17,6 +18,7 @@ pub mod tolerance;
 pub use constraint::{Constraint, Sense};
 pub use covariance::{Covariance, Form, Whitened};
 pub use error::ProblemError;
+pub use idle::next_job;
 pub use index_set::IndexSet;
 pub use job::{
     Budget, Incumbent, InvalidCut, Job, JobError, JobRunner, Link, Pseudocosts, Report, Subproblem, Tally,

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock, mpsc};
 use std::time::{Duration, Instant};
 
-use gmesp_common::{Cancel, Incumbent, Job, JobError, JobRunner, Link, Outcome, Problem, Settings};
+use gmesp_common::{Cancel, Incumbent, Job, JobError, JobRunner, Link, Outcome, Problem, Settings, next_job};
 
 use crate::RunError;
 use crate::hub::{Hub, Mailbox};
@@ -44,7 +44,7 @@ pub fn run_with_threads(
         hub.join(link.worker, name.clone(), 1, Arc::clone(&link).mailbox(sender));
         // Never joined: a thread that is slow to notice a recall must not hold up the result.
         (std::thread::Builder::new().name(name).stack_size(STACK_BYTES))
-            .spawn(move || link.work(runner, &jobs))
+            .spawn(move || link.work(runner, jobs))
             .map_err(|source| RunError::System { action: "start a thread", source })?;
     }
     hub.supervise(checkpointer, cancel, observer)
@@ -98,8 +98,8 @@ impl ThreadLink {
 
     /// A fault in this process's own code would only happen again, and a runner that has panicked
     /// is not to be trusted, so the first failure ends the run.
-    fn work(&self, mut runner: Box<dyn JobRunner>, jobs: &mpsc::Receiver<(JobId, Box<Job>)>) {
-        for (id, job) in jobs {
+    fn work(&self, mut runner: Box<dyn JobRunner>, mut jobs: mpsc::Receiver<(JobId, Box<Job>)>) {
+        while let Some((id, job)) = next_job(&mut jobs, &mut *runner, self) {
             let begun = Instant::now();
             match runner.try_run(*job, self) {
                 Ok(report) => {

@@ -11,6 +11,9 @@ pub const OPTIMAL_GAP: f64 = tolerance::OPTIMAL_GAP;
 const UNCHECKED: &str =
     "the run was stopped before it had checked how far rounding may have moved the subset's objective";
 
+const HIDDEN_RANK: &str = "the design is so ill-conditioned that rounding may hide the rank of a subset: centre \
+                           and scale its factors before forming its terms";
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Answer {
     pub incumbent: Option<Incumbent>,
@@ -32,7 +35,11 @@ impl Answer {
     /// the gap and `finest_gap`.
     pub fn doubted(self, problem: &Problem, finest_gap: f64, deadline: &Deadline) -> Result<Self, Error> {
         let Some(subset) = self.subset().map(<[usize]>::to_vec) else {
-            return Ok(Self { warnings: problem.warnings(), ..self });
+            let mut warnings = problem.warnings();
+            if self.bound.is_none() && problem.inner.covariance().may_hide_rank(problem.t()) {
+                warnings.push(HIDDEN_RANK.into());
+            }
+            return Ok(Self { warnings, ..self });
         };
         // For a subset of thousands this takes seconds, which a limit does not leave.
         let (judged, gap) = (problem.clone(), self.gap().unwrap_or(0.0).max(finest_gap));

@@ -77,9 +77,12 @@ pub(crate) fn eigen(matrix: &DMatrix<f64>, mut vectors: Option<&mut DMatrix<f64>
     let (n, threads) = (matrix.nrows(), parallelism(matrix.nrows()));
     let wanted = if vectors.is_some() { ComputeEigenvectors::Yes } else { ComputeEigenvectors::No };
     let mut scratch = MemBuffer::new(self_adjoint_evd_scratch::<f64>(n, wanted, threads, Default::default()));
-    let mut values = vec![0.0; n];
+    // faer's divide and conquer has absolute tolerances, and loses up to half the digits unless the
+    // greatest eigenvalue is about 1. A power of two changes no digit.
+    let scale = if vectors.is_some() { matrix.norm().max(1e-150).log2().ceil().exp2() } else { 1.0 };
+    let (mut values, scaled) = (vec![0.0; n], (scale != 1.0).then(|| matrix / scale));
     self_adjoint_evd(
-        view(matrix),
+        view(scaled.as_ref().unwrap_or(matrix)),
         ColMut::from_slice_mut(&mut values).as_diagonal_mut(),
         vectors.as_deref_mut().map(view_mut),
         threads,
@@ -88,6 +91,7 @@ pub(crate) fn eigen(matrix: &DMatrix<f64>, mut vectors: Option<&mut DMatrix<f64>
     )
     .ok()?;
     values.reverse();
+    values.iter_mut().for_each(|value| *value *= scale);
     if let Some(vectors) = vectors {
         (0..n / 2).for_each(|l| vectors.swap_columns(l, n - 1 - l));
     }

@@ -30,6 +30,11 @@ impl SearchContext {
         Instance::new(problem, strategy, threads).into()
     }
 
+    /// Makes its threads search for subsets in other ways than those of a process with another seed.
+    pub fn with_seed(self, seed: u64) -> Self {
+        Self { searchers: Arc::new(seed.into()), ..self }
+    }
+
     /// The state of one searching thread.
     pub fn searcher(&self) -> Searcher {
         Searcher::new(
@@ -41,7 +46,7 @@ impl SearchContext {
 
     /// The best subset that the heuristics find before the link says to stop.
     pub fn best_subset(&self, link: &dyn Link) -> Option<Incumbent> {
-        heuristics::best_subset(&self.instance, None, link)
+        heuristics::best_subset(&self.instance, link)
     }
 
     /// The root's relaxation, solved to convergence or until the link says to stop.

@@ -17,13 +17,15 @@ pub struct Switches {
     pub linx: usize,
     /// DDGFact keeps a working set where the free rows exceed four times the picks by this many.
     pub working_set: usize,
+    /// With more free rows than this, a design is sifted: a copy of them all would not fit the cache.
+    pub sifted: usize,
     /// Tests turn the heuristics off, since a good incumbent hides a bad cut.
     pub heuristics: bool,
 }
 
 impl Default for Switches {
     fn default() -> Self {
-        Self { large: 300, huge: 1200, linx: 3000, working_set: 100, heuristics: true }
+        Self { large: 300, huge: 1200, linx: 3000, working_set: 100, sifted: 4000, heuristics: true }
     }
 }
 
@@ -35,6 +37,8 @@ pub mod steps {
     pub const WARM: RangeInclusive<usize> = 3..=12;
     /// From nothing: the shift and the scalings need about 25 to settle, and the whole tree inherits them.
     pub const COLD: RangeInclusive<usize> = 25..=100;
+    /// For the continuous design at the root, which a user can compute too, and so expects.
+    pub const CONTINUOUS_DESIGN: RangeInclusive<usize> = 0..=1000;
     /// With `--exact-relaxations`; the paper's instances converge well before.
     pub const EXACT: RangeInclusive<usize> = 0..=1000;
     /// For weights that are only to be rounded.
@@ -128,6 +132,35 @@ pub mod ddgfact {
     pub const ROTATED_WIDTH: usize = 200;
 }
 
+/// DDGFact by sifting.
+pub mod sifting {
+    /// It pays only where the free rows exceed the switch by this many for each pick.
+    pub const SIFTED_PER_PICK: usize = 4;
+    /// The rows that enter in a round are this many for each pick, as few weights are above zero.
+    pub const ENTERING_PER_PICK: usize = 2;
+    /// And one for every so many rows of the switch.
+    pub const ENTERING_SHARE: usize = 4;
+    /// At a cold start, up to this many of them are drawn by lot.
+    pub const DRAWN: usize = 500;
+    /// The most rounds. Five usually do.
+    pub const ROUNDS: usize = 30;
+    /// At a child, whose parent's rows are nearly right.
+    pub const QUICK_ROUNDS: usize = 3;
+    /// The most steps in a round; more would polish rows that are about to be replaced.
+    pub const STEPS: usize = 100;
+}
+
+/// The bounds that are tried once, at the root.
+pub mod safeguard {
+    /// Gershgorin's bound takes the square of the order. After this much work, the rows that are left
+    /// are bounded by their variances.
+    pub const GERSHGORIN_WORK: f64 = 3e9;
+    /// The spectrum of a matrix of this order takes several seconds.
+    pub const SPECTRUM_ORDER: usize = 4000;
+    /// Pivots beyond t, which bring a partial factor's eigenvalues near the matrix's.
+    pub const EXTRA_PIVOTS: usize = 20;
+}
+
 /// The shifted bound.
 pub mod shifted {
     /// Single precision steers while it costs the bound less than this.
@@ -212,12 +245,55 @@ pub mod branching {
     pub const DEEPEST_FALL: f64 = 1.0;
     /// A weight that moved less counts as having moved this far, or its pseudocost would explode.
     pub const LEAST_DISTANCE: f64 = 0.05;
+    /// The forecast of the tree is renewed after this many relaxations; it changes slowly.
+    pub const FORECAST_EVERY: u64 = 16;
     /// A large root is bounded again while fixing leaves less than this share of it.
     pub const SHRUNK_ROOT: f64 = 0.75;
 }
 
+/// How a thread shares its work, which is counted in estimated nanoseconds.
+pub mod schedule {
+    /// The tree works alone for this long: many searches need no more.
+    pub const HEAD_START: f64 = 2e7;
+    /// A proof is in sight if it seems to need no more than this many times the work so far.
+    pub const HORIZON: f64 = 100.0;
+    /// The local search's work for each unit of the tree's, while the root is bounded: a sound bound
+    /// is as urgent as a good subset.
+    pub const ODDS_AT_ROOT: f64 = 1.0;
+    /// While a proof is out of sight, the subset is the whole product.
+    pub const ODDS_OUT_OF_SIGHT: f64 = 8.0;
+    /// Both are reached only after this much work on the tree: until then it may yet end at once, and
+    /// the forecast is poor.
+    pub const RAMP: f64 = 1.5e8;
+    /// With one in sight, a better subset only prunes sooner.
+    pub const ODDS_IN_SIGHT: f64 = 0.15;
+    /// The local search never quite stops.
+    pub const LEAST_ODDS: f64 = 0.01;
+    /// The odds halve once this many independent chains have ended at the incumbent.
+    pub const FEW_CONFIRMATIONS: f64 = 1.5;
+    /// Out of sight it takes this many: factorials have a common second-best, and a rare best.
+    pub const MANY_CONFIRMATIONS: f64 = 10.0;
+    /// An idle thread goes to sleep after this many.
+    pub const IDLE_CONFIRMATIONS: usize = 30;
+    /// Rounding at nodes, and climbing from there, may take this share of the tree's work.
+    pub const NODE_HEURISTICS_SHARE: f64 = 0.15;
+    /// And this much beside, for the first nodes, where it pays most.
+    pub const NODE_HEURISTICS_ALLOWANCE: f64 = 2e7;
+    /// A job ends after this much, well before the clock would end it: so a run on one thread repeats.
+    pub const LONGEST_JOB: f64 = 1.2e9;
+    /// A pass over the root that took this much is reported at once, so that its bound is known.
+    pub const REPORTED_ROOT: f64 = 5e7;
+}
+
 /// The heuristics.
 pub mod heuristics {
+    /// A smaller gain in the objective may be rounding.
+    pub const LEAST_GAIN: f64 = 1e-10;
+    /// Estimates this close are of one subset, or of its mirror image.
+    pub const SAME_VALUE: f64 = 1e-8;
+    /// Many variables are priced this many at a time, which fit the cache.
+    pub const CHUNK: usize = 512;
+
     /// Every node is rounded for this many after a better subset is found, as more tend to follow.
     pub const EAGER_NODES: u64 = 30;
     /// After that, one node in this many is.
@@ -228,20 +304,147 @@ pub mod heuristics {
     pub const THOROUGH_ROUNDING: usize = 2000;
     /// And that a try on the way is.
     pub const QUICK_ROUNDING: usize = 40;
-    /// Nodes between two swap searches, which cost about as much as a few nodes.
-    pub const SWAPS_EVERY: u64 = 30;
-    /// Open nodes after which a search is long enough to be worth perturbations and every start.
-    pub const LONG_SEARCH: u64 = 3000;
-    /// From then on, a perturbation for every so many nodes.
-    pub const PERTURB_EVERY: u64 = 300;
-    /// Perturbations tried from the best subset of each start.
-    pub const PERTURBATIONS: usize = 12;
-    /// The multiplications that one start may use: some seconds, reached only by large problems.
-    pub const WORK_LIMIT: f64 = 4e9;
-    /// In a large problem, only this many of the best additions are tried as replacements.
-    pub const SHORTLIST: usize = 150;
-    /// Up to this order, the starts work on the whole matrix.
-    pub const WHOLE_ORDER: usize = 200;
+    /// Nodes between two climbs, which cost about as much as a few nodes.
+    pub const CLIMB_EVERY: u64 = 30;
     /// Rounded subsets remembered, so that none is estimated twice: a megabyte.
     pub const REMEMBERED: usize = 1 << 16;
+
+    /// A row with less than this share of its variance left is rounding noise to greedy.
+    pub const NEW_DIRECTION: f64 = 1e-12;
+    /// The points of a design that greedy keeps up to date. More cost more a step than the passes
+    /// over all points that they spare.
+    pub const GREEDY_POOL: usize = 1024;
+    /// The variables that it prices exactly beyond rank t, out of the best by a rough price.
+    pub const GREEDY_SHORTLIST: usize = 200;
+    /// The work after which it adds several at a time.
+    pub const GREEDY_WORK: f64 = 2e9;
+
+    /// For `gmesp bound`: the walks from each start.
+    pub const START_WALKS: usize = 4;
+    /// And the most work on each, which only large problems reach.
+    pub const START_WORK: f64 = 1e9;
+    /// Up to this order, the starts work on the whole matrix.
+    pub const WHOLE_ORDER: usize = 200;
+    /// Beyond this one, the starts from eigenvectors take more memory than the problem.
+    pub const SPECTRAL_STARTS_ORDER: usize = 20_000;
+
+    /// The work of a walk that does nothing, so that even such walks use up their allowance.
+    pub const WALK_OVERHEAD: f64 = 1e4;
+    /// The most walks that a chain takes without improving.
+    pub const LONGEST_PATIENCE: usize = 32;
+    /// One chain in this many starts from the incumbent.
+    pub const INCUMBENT_EVERY: usize = 5;
+    /// And one in this many from a subset drawn by lot, even where a better start is known.
+    pub const LOT_EVERY: usize = 3;
+    /// A single exchange would only be undone.
+    pub const FEWEST_KICKS: usize = 2;
+    /// Up to one variable in this many is kicked out; more would be a fresh start.
+    pub const KICKED_SHARE: usize = 3;
+    /// A walk in a large subset cannot repair more.
+    pub const MOST_KICKS: usize = 20;
+    /// Where t = 1, the work on starts from rows' greatest entries: enough for 3,000 rows of a matrix.
+    pub const ROW_STARTS_WORK: f64 = 2e8;
+    /// The variables, beside a subset's own, from which it is made to meet the constraints.
+    pub const REPAIR_CANDIDATES: usize = 200;
+    /// A pool serves for this many times the work of choosing it.
+    pub const POOL_LIFE: f64 = 1.5;
+    /// For every this many of its best, it has one more variable by lot.
+    pub const POOL_BY_LOT: usize = 4;
+}
+
+/// The tabu search.
+pub mod tabu {
+    /// A table of up to this many exchanges holds them all.
+    pub const WHOLE_TABLE: usize = 250_000;
+    /// Otherwise it holds this many, which fit the second-level cache.
+    pub const TABLE: usize = 40_000;
+    /// But it has at least this many columns.
+    pub const LEAST_POOL: usize = 400;
+    /// And, for a design, at most this many rows.
+    pub const MOST_ROWS: usize = 64;
+    /// A design's pool is chosen by the exchanges with this many rows: leverage matters more.
+    pub const SCORED_ROWS: usize = 32;
+
+    /// A walk ends after this many steps without a record, and one more for each row.
+    pub const PATIENCE: usize = 20;
+    /// Some problems want longer walks, so one in this many is that many times as patient.
+    pub const LONG_WALKS: usize = 5;
+    /// The kicks that a chain of the shortest kind may waste.
+    pub const KICKS: usize = 3;
+    /// It ends in any case after this many for each row, as rounding could feign records for ever.
+    pub const MOST_STEPS: usize = 50;
+    /// A variable that left stays out for up to this many steps.
+    pub const LONGEST_BAN: usize = 50;
+    /// One that entered stays for up to one step for every so many rows.
+    pub const FIXED_SHARE: usize = 6;
+    /// Each walk scales both down, by lot, to no less than this share.
+    pub const SHORTEST_TENURE: f64 = 0.12;
+    /// Ratios this close are ties, and go by lot.
+    pub const TIE: f64 = 1e-11;
+    /// An exchange that loses more leads near a singular subset, where the updates fail.
+    pub const LEAST_RATIO: f64 = 1e-3;
+
+    /// The table is computed anew after this many steps, and one more for each row.
+    pub const REFRESH_EVERY: usize = 100;
+    /// And more often where the updates have moved the value by this much.
+    pub const DRIFT: f64 = 1e-6;
+    /// A subset with less than this share of a variance left is singular.
+    pub const LEAST_PIVOT: f64 = 1e-13;
+    /// Its diagonal is then raised by this share.
+    pub const RIDGE: f64 = 1e-6;
+    /// An exchange that gains a rank then has a ratio far above this.
+    pub const RANK_GAIN: f64 = 10.0;
+}
+
+/// The annealing. Temperatures are in units of what one variable adds to the objective.
+pub mod annealing {
+    /// The candidates of a large problem. A climb prices them all, for every place.
+    pub const POOL: usize = 1500;
+    /// Those of one step: pricing them costs about as much as the step's eigenproblem.
+    pub const PROPOSALS: usize = 64;
+    /// A variable's allies are this many, and twice the size of a cluster.
+    pub const ALLIES: usize = 30;
+    /// Single precision serves while the t greatest eigenvalues spread less than this.
+    pub const SINGLE_SPREAD: f64 = 1e3;
+
+    /// This share of the perturbations move a cluster: their walks are the cheapest.
+    pub const CLUSTER_MOVES: f64 = 0.5;
+    /// Its size is drawn from these multiples of s/t.
+    pub const CLUSTER_SIZES: std::ops::Range<f64> = 0.6..1.5;
+    /// In this share of them, the weakest variables make room for it, and not another cluster.
+    pub const WEAKEST_LEAVE: f64 = 0.4;
+    /// A new cluster is the best of up to this many around variables whose allies are known.
+    pub const KNOWN_SEEDS: usize = 200;
+    /// Fewer where the clusters are large: their blocks have this many entries together.
+    pub const SEED_ENTRIES: usize = 10_000;
+    /// And of this many more from the whole pool, each of which may cost a row of the matrix.
+    pub const NEW_SEEDS: usize = 16;
+    /// In a subset made of clusters, each is chosen this many times.
+    pub const CONSTRUCTION_PASSES: usize = 2;
+    /// Their gains are blurred by up to this share.
+    pub const CLUSTER_NOISE: f64 = 0.3;
+
+    /// Here clusters dissolve.
+    pub const HOTTEST: f64 = 0.4;
+    /// And here only near-ties still change.
+    pub const COLDEST: f64 = 0.002;
+    /// The sweeps over all places of a cold walk.
+    pub const FEWEST_SWEEPS: usize = 1;
+    /// The hottest takes this many more.
+    pub const MOST_SWEEPS: usize = 12;
+    /// A variable that completes the rank adds without limit, and counts as adding this.
+    pub const GREATEST_GAIN: f64 = 1.0;
+    /// The weight of each step in the running mean of the gain.
+    pub const GAIN_MEMORY: f64 = 0.02;
+
+    /// A walk that ends this near its rival is finished by a climb.
+    pub const NEAR: f64 = 0.01;
+    /// A climb prices up to this many candidates exactly.
+    pub const EXACT_PRICES: usize = 64;
+    /// Of more, only this many: the best by a rough price.
+    pub const SHORTLIST: usize = 16;
+    /// Even exact prices come from single precision, and may be this far too low.
+    pub const PRICE_ERROR: f64 = 1e-4;
+    /// The most work on one climb, which only large subsets reach.
+    pub const LONGEST_CLIMB: f64 = 5e8;
 }

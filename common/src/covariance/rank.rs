@@ -3,6 +3,7 @@
 //! A matrix is scaled to a unit diagonal, and its eigenvalues are counted. A design's rows are scaled
 //! to length 1, and its singular values are counted: their squares would lose half the digits. Its
 //! columns have units too, so it is also tried with them brought to one size, and the greater count holds.
+//! A D-optimal design is also tried whitened, which is free of every choice of units and origin.
 
 use gmesp_linalg::{self as linalg, Dense, PivotedCholesky, rounding_margin};
 use nalgebra::DMatrix;
@@ -15,6 +16,18 @@ const ALIKE: f64 = 16.0;
 
 /// Where λ_1 / λ_t is above this, the rounding in forming AAᵀ costs a bound about 1e-6.
 const FORMING_LIMIT: f64 = 1e7;
+
+/// Beyond this many columns, the rotations that avoid it are so slow that a looser bound is the lesser evil.
+const NARROW: usize = 24;
+
+/// Until the cost is about 1e-2.
+const WIDE_FORMING_LIMIT: f64 = 1e11;
+
+/// Rounding each entry of a design of rank t makes singular values of a quarter of this at most, as a
+/// share of the greatest.
+fn entry_noise(t: usize) -> f64 {
+    2.0 * f64::EPSILON * (t as f64).sqrt()
+}
 
 /// What brings each column to length 1, where they differ in size.
 pub(super) fn column_scales(factor: &DMatrix<f64>) -> Option<Vec<f64>> {
@@ -34,18 +47,34 @@ impl Covariance {
         self.count_above(rows, |greatest| tolerance::RANK * greatest)
     }
 
-    /// No subset of `rows` has a greater numerical rank than this. Eigenvalues and singular values
-    /// interlace, and a subset's greatest is 1 or more.
-    pub fn rank_ceiling(&self, rows: &[usize]) -> usize {
-        self.count_above(rows, |_| tolerance::RANK / 2.0)
+    /// Whether the rows have rank `t` or more. Whitening magnifies the rounding that the numbers came
+    /// with, so a rank that only it shows must stand above that rounding.
+    pub fn has_rank(&self, rows: &[usize], t: usize) -> bool {
+        self.rank_of(rows) >= t
+            || self.whitened(t).is_some_and(|whitened| {
+                whitened.covariance.rank_of(rows) >= t
+                    && self.count_above(rows, |greatest| entry_noise(t) * greatest) >= t
+            })
+    }
+
+    /// Whether no subset of `rows`, with any `more` rows added, [has rank](Self::has_rank) `t`.
+    /// Eigenvalues and singular values interlace, and a subset's greatest is 1 or more.
+    pub fn cannot_reach_rank(&self, rows: &[usize], more: usize, t: usize) -> bool {
+        let falls_short = |of: &Self, threshold: f64| of.count_above(rows, |_| threshold / 2.0) + more < t;
+        falls_short(self, tolerance::RANK)
+            && self.whitened(t).is_none_or(|whitened| falls_short(&whitened.covariance, tolerance::RANK))
     }
 
     /// Whether fewer than `t` of the rows explain all the others so well that no subset of them has
-    /// rank `t`. Unlike [`Self::rank_ceiling`], it is cheap and sharp for thousands of rows.
-    ///
+    /// rank `t`. Unlike [`Self::cannot_reach_rank`], it is cheap and sharp for thousands of rows.
+    pub fn spans_less_than(&self, rows: &[usize], t: usize) -> bool {
+        self.has_few_pivots(rows, t)
+            && self.whitened(t).is_none_or(|whitened| whitened.covariance.has_few_pivots(rows, t))
+    }
+
     /// If t − 1 pivots leave less than ρ of each unit variance, then s rows have a t-th eigenvalue of
     /// sρ at most, and a greatest of s / t at least.
-    pub fn spans_less_than(&self, rows: &[usize], t: usize) -> bool {
+    fn has_few_pivots(&self, rows: &[usize], t: usize) -> bool {
         let rows = self.varying(rows);
         match &self.form {
             Form::Matrix(_) => {
@@ -73,7 +102,15 @@ impl Covariance {
                 None,
             )))
         });
-        spectrum.get(t - 1).is_none_or(|value| value * FORMING_LIMIT < spectrum[0])
+        let limit = if factor.ncols() <= NARROW { FORMING_LIMIT } else { WIDE_FORMING_LIMIT };
+        spectrum.get(t - 1).is_none_or(|value| value * limit < spectrum[0])
+    }
+
+    /// Whether this is a design of rank `t` so ill-conditioned that the rounding of its entries could
+    /// hide the rank of a subset.
+    pub fn may_hide_rank(&self, t: usize) -> bool {
+        self.whitened(t).is_some()
+            && self.count_above(&self.everyone(), |greatest| tolerance::RANK.sqrt() * greatest) < t
     }
 
     /// As many columns of a design as its rank, which span the others; ascending.
@@ -137,10 +174,20 @@ impl Covariance {
 fn unit_rows(factor: &DMatrix<f64>, rows: &[usize], scales: Option<&[f64]>) -> DMatrix<f64> {
     let entry = |a: usize, l: usize| factor[(rows[a], l)] * scales.map_or(1.0, |scales| scales[l]);
     let mut points = DMatrix::from_fn(rows.len(), factor.ncols(), entry);
-    let lengths: Vec<f64> =
-        squared_lengths(&points).iter().map(|square| square.sqrt().max(f64::MIN_POSITIVE)).collect();
-    for column in points.as_mut_slice().chunks_exact_mut(rows.len().max(1)) {
-        column.iter_mut().zip(&lengths).for_each(|(entry, length)| *entry /= length);
+    // First by the greatest entry, or the squares of a small row would underflow.
+    let mut greatest = vec![0.0; rows.len()];
+    for column in points.as_slice().chunks_exact(rows.len().max(1)) {
+        greatest.iter_mut().zip(column).for_each(|(greatest, entry)| *greatest = entry.abs().max(*greatest));
     }
+    divide_rows(&mut points, &greatest);
+    let lengths: Vec<f64> = squared_lengths(&points).into_iter().map(f64::sqrt).collect();
+    divide_rows(&mut points, &lengths);
     points
+}
+
+/// A row of zeros stays as it is.
+fn divide_rows(points: &mut DMatrix<f64>, divisors: &[f64]) {
+    for column in points.as_mut_slice().chunks_exact_mut(divisors.len().max(1)) {
+        column.iter_mut().zip(divisors).for_each(|(entry, by)| *entry /= by.max(f64::MIN_POSITIVE));
+    }
 }

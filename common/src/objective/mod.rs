@@ -40,12 +40,35 @@ impl Evaluation {
         let ordinary = Spectrum::ordinary(covariance, subset, t);
         let is_enough = objective.is_none() || ordinary.is_well_conditioned(t);
         let spectrum = if is_enough { ordinary } else { Spectrum::careful(covariance, subset, t) };
-        Self {
-            objective: objective.map(|objective| objective.value),
-            eigenvalues: spectrum.values,
-            rounding: objective.map_or(0.0, |objective| objective.rounding),
+        let mut rounding = objective.map_or(0.0, |objective| objective.rounding);
+        if let (Some(objective), Some(whitened), Form::Factor(factor)) =
+            (objective, covariance.whitened(t), covariance.form())
+        {
+            rounding += effect_of_entries(&factor.select_rows(subset), whitened, subset);
+            // Whitening takes the columns beyond the rank for exact combinations of the others.
+            if let Some(direct) = spectrum.objective(t).filter(|_| t < factor.ncols()) {
+                rounding += 2.0 * (direct.value - objective.value).abs();
+            }
         }
+        Self { objective: objective.map(|objective| objective.value), eigenvalues: spectrum.values, rounding }
     }
+}
+
+/// How far the rounding of a design's own entries may move a subset's objective. Whitening keeps
+/// their last digit, which is only of use where it is right. The gradient in A is 2 W (WᵀW)⁻¹ Tᵀ.
+fn effect_of_entries(points: &DMatrix<f64>, whitened: &Whitened, subset: &[usize]) -> f64 {
+    // Whole numbers, halves and the like.
+    let is_exact = |a: f64| a.abs() < 2f64.powi(53) && (a * 1024.0).fract() == 0.0;
+    let Form::Factor(white) = whitened.covariance.form() else { return 0.0 };
+    if points.iter().all(|&a| is_exact(a)) {
+        return 0.0;
+    }
+    let (q, r) = white.select_rows(subset).qr().unpack();
+    r.solve_upper_triangular(&q.transpose()).map_or(0.0, |inverse| {
+        let gradient = (&whitened.transform * inverse).transpose();
+        let inexact = points.iter().zip(&gradient).filter(|(a, _)| !is_exact(**a));
+        f64::EPSILON * inexact.map(|(a, slope)| (a * slope).abs()).sum::<f64>()
+    })
 }
 
 impl Objective {
@@ -69,13 +92,12 @@ impl Objective {
         if ordinary.is_well_conditioned(t) {
             return ordinary.objective(t);
         }
-        (covariance.rank_of(subset) >= t).then(|| Spectrum::careful(covariance, subset, t))?.objective(t)
+        covariance.has_rank(subset, t).then(|| Spectrum::careful(covariance, subset, t))?.objective(t)
     }
 
-    /// The value comes from the whitened design. The rank is that of the numbers as they were
-    /// given, since whitening magnifies the rounding that they came with.
+    /// The value comes from the whitened design.
     fn of_design(covariance: &Covariance, whitened: &Whitened, subset: &[usize], t: usize) -> Option<Self> {
-        if covariance.rank_of(subset) < t {
+        if !covariance.has_rank(subset, t) {
             return None;
         }
         let found = match log_determinant(&whitened.covariance.compact(subset)) {

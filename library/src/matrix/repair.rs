@@ -33,7 +33,7 @@ pub(super) fn make_semidefinite(
     }
     loading.log.proceed()?;
     let (n, weights) = (matrix.nrows(), weights(&matrix, rounding));
-    let (values, vectors) = spectrum(scaled(&matrix, &weights));
+    let (values, vectors) = linalg::eigen(&scaled(&matrix, &weights));
     loading.log.proceed()?;
     let kept = values.iter().filter(|&&value| value > tolerance::RANK * values[0]).count();
     // A constant variable stays exactly so.
@@ -62,16 +62,6 @@ pub(super) fn make_semidefinite(
         change.amax()
     ));
     Ok(repaired)
-}
-
-/// The eigenvalues and eigenvectors. faer's divide and conquer has absolute tolerances, and loses up
-/// to half the digits unless the greatest eigenvalue is about 1.
-fn spectrum(mut matrix: DMatrix<f64>) -> (Vec<f64>, DMatrix<f64>) {
-    // A power of two changes no digit.
-    let scale = Extremes::quick(&matrix).greatest.max(1.0).log2().ceil().exp2();
-    matrix /= scale;
-    let (values, vectors) = linalg::eigen(&matrix);
-    (values.iter().map(|value| value * scale).collect(), vectors)
 }
 
 /// No repair raises a variance above these. It keeps the positive part of M = W⁻¹CW⁻¹, which is

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, mpsc};
 use std::time::Instant;
 
-use gmesp_common::{Incumbent, Job, JobRunner, Link, Problem, Strategy};
+use gmesp_common::{Incumbent, Job, JobRunner, Link, Problem, Strategy, next_job};
 use gmesp_proto::{CallError, Download, Malformed, wire};
 use tokio::sync::mpsc::UnboundedSender;
 
@@ -62,7 +62,8 @@ impl SearchThreads {
         sender: &UnboundedSender<ThreadEvent>,
     ) -> Result<Self, CallError> {
         let problem = Arc::new(download.build()?);
-        let context = SearchContext::new(Arc::clone(&problem), strategy, threads);
+        let context =
+            SearchContext::new(Arc::clone(&problem), strategy, threads).with_seed(fastrand::u64(..));
         let start = |thread: usize| {
             let link = Arc::new(RemoteLink {
                 incumbent_value: AtomicU64::new(f64::NEG_INFINITY.to_bits()),
@@ -70,7 +71,7 @@ impl SearchThreads {
                 sender: sender.clone(),
             });
             let ((jobs, inbox), context, own_link) = (mpsc::channel(), context.clone(), Arc::clone(&link));
-            spawn(format!("search {}", thread + 1), move || do_jobs(thread, &context, &inbox, &own_link))?;
+            spawn(format!("search {}", thread + 1), move || do_jobs(thread, &context, inbox, &own_link))?;
             Ok(SearchThread { jobs, link, job: None })
         };
         Ok(Self { threads: (0..threads).map(start).collect::<Result<_, CallError>>()?, problem })
@@ -132,11 +133,15 @@ impl JobRunner for OnDemand<'_> {
     fn run(&mut self, job: Job, link: &dyn Link) -> Result<gmesp_common::Report, gmesp_common::InvalidCut> {
         self.1.get_or_insert_with(|| self.0.searcher()).run(job, link)
     }
+
+    fn search_while_idle(&mut self, link: &dyn Link) {
+        self.1.get_or_insert_with(|| self.0.searcher()).search_while_idle(link);
+    }
 }
 
-fn do_jobs(thread: usize, context: &SearchContext, inbox: &mpsc::Receiver<(u64, Job)>, link: &RemoteLink) {
+fn do_jobs(thread: usize, context: &SearchContext, mut inbox: mpsc::Receiver<(u64, Job)>, link: &RemoteLink) {
     let mut runner = OnDemand(context, None);
-    for (id, job) in inbox {
+    while let Some((id, job)) = next_job(&mut inbox, &mut runner, link) {
         let begun = Instant::now();
         let result = match runner.try_run(job, link) {
             Ok(report) => Ok(wire::Report::new(id, report, begun.elapsed())),

@@ -3,12 +3,15 @@
 use gmesp_common::{BoundKind, Incumbent, Link};
 use rayon::prelude::*;
 
+use super::local_search::LocalSearch;
+use super::rounding::Rounding;
 use super::starts;
-use super::swaps::Swaps;
 use crate::instance::Instance;
 use crate::relaxation::Root;
 use crate::relaxation::bound::{Goal, Until};
-use crate::tuning::heuristics::{PERTURBATIONS, THOROUGH_ROUNDING};
+use crate::tuning::heuristics::{
+    LEAST_GAIN, SPECTRAL_STARTS_ORDER, START_WALKS, START_WORK, THOROUGH_ROUNDING,
+};
 use crate::tuning::steps;
 
 #[derive(Clone, Copy)]
@@ -19,9 +22,9 @@ enum Start {
     Relaxation(BoundKind),
 }
 
-/// The best subset from every start, each improved by swaps and perturbations, in parallel. The
+/// The best subset from every start, each improved by local search, in parallel. The
 /// result does not depend on the number of threads.
-pub fn best_subset(instance: &Instance, known: Option<&Incumbent>, link: &dyn Link) -> Option<Incumbent> {
+pub fn best_subset(instance: &Instance, link: &dyn Link) -> Option<Incumbent> {
     let starts = [
         Start::Greedy,
         Start::Relaxation(BoundKind::Auto),
@@ -34,18 +37,17 @@ pub fn best_subset(instance: &Instance, known: Option<&Incumbent>, link: &dyn Li
         if seed > 0 && link.should_stop() {
             return None;
         }
-        let (problem, mut swaps) = (&instance.problem, Swaps::new(instance, seed as u64));
+        let (problem, mut work) = (&instance.problem, 0.0);
         let weights = match start {
-            Start::Greedy => starts::greedy(problem, link),
+            Start::Greedy => starts::greedy_weights(problem, link, &mut work),
+            Start::Eigenvectors | Start::DualGreedy if problem.n() > SPECTRAL_STARTS_ORDER => return None,
             Start::Eigenvectors => starts::eigenvectors(problem),
             Start::DualGreedy => starts::dual_greedy(problem, link),
             Start::Relaxation(kind) => relaxed_weights(instance, kind, link)?,
         };
-        let mut best = swaps.round_and_improve(&weights, THOROUGH_ROUNDING, link)?;
-        for _ in 0..PERTURBATIONS {
-            best = swaps.perturb(&best, link).unwrap_or(best);
-        }
-        Some(best)
+        let subset =
+            Rounding::default().round_root(instance, &weights, THOROUGH_ROUNDING, link, &mut work)?;
+        improve(instance, subset, seed as u64, link)
     };
     let pool = (instance.threads > 1)
         .then(|| rayon::ThreadPoolBuilder::new().num_threads(instance.threads.min(starts.len())).build());
@@ -55,7 +57,28 @@ pub fn best_subset(instance: &Instance, known: Option<&Incumbent>, link: &dyn Li
         }
         _ => starts.iter().enumerate().filter_map(follow).collect(),
     };
-    found.into_iter().chain(known.cloned()).max_by(|a, b| a.value.total_cmp(&b.value))
+    found.into_iter().max_by(|a, b| a.value.total_cmp(&b.value))
+}
+
+/// A climb from an admitted subset, and then a fixed number of walks.
+fn improve(instance: &Instance, subset: Vec<usize>, seed: u64, link: &dyn Link) -> Option<Incumbent> {
+    let (mut search, mut best) = (LocalSearch::new(instance, seed), instance.problem.incumbent(&subset));
+    let mut start = Some(subset);
+    for _ in 0..=START_WALKS {
+        if !search.has_choice() || search.work() > START_WORK || link.should_stop() {
+            break;
+        }
+        let found = match start.take() {
+            Some(subset) => Some(search.climb(subset, link)),
+            None => search.advance(best.as_ref().map(|best| &best.subset[..]), link),
+        };
+        let is_better = |value: f64| best.as_ref().is_none_or(|best| value > best.value + LEAST_GAIN);
+        let judged = found
+            .filter(|found| is_better(found.value))
+            .and_then(|found| instance.problem.incumbent(&found.subset));
+        best = judged.filter(|found| is_better(found.value)).or(best);
+    }
+    best
 }
 
 /// A point near the optimum of the root's relaxation.

@@ -1,53 +1,62 @@
-//! A searching thread's incumbent, and when it spends time on finding a better one.
+//! A searching thread's incumbent, and its ways to a better one.
 
 use std::collections::HashSet;
 
 use gmesp_common::{Incumbent, Link};
 
+use super::local_search::{Candidate, LocalSearch};
 use super::multistart::best_subset;
+use super::rounding::Rounding;
+use super::schedule::Schedule;
+use super::spectral::Neighbours;
 use super::starts;
-use super::swaps::Swaps;
 use crate::instance::Instance;
 use crate::relaxation::{LiveRows, Row};
 use crate::tuning::heuristics::*;
+use crate::tuning::schedule::{IDLE_CONFIRMATIONS, NODE_HEURISTICS_ALLOWANCE, NODE_HEURISTICS_SHARE};
 
 pub struct PrimalHeuristics {
     instance: Instance,
-    swaps: Swaps,
     incumbent: Option<Incumbent>,
+    /// Whether the incumbent beats the job's.
     improved: bool,
-    /// Whether this thread had the root, and still owes the full set of heuristics.
-    owes_all_starts: bool,
-    visits: u64,
-    last_success: u64,
-    /// The visits at which the next swap search, and the next perturbations, are due.
-    next_swaps: u64,
-    next_perturbation: u64,
-    /// Hashes of subsets already tried.
-    tried: HashSet<u64>,
-    /// The best rounding since the last swap search.
-    promising: Option<(f64, Vec<usize>)>,
-    weights: Vec<f64>,
     /// The subsets evaluated since the last review, each with its objective or an estimate.
     evaluated: Vec<(Vec<usize>, f64)>,
+    local_search: LocalSearch,
+    schedule: Schedule,
+    /// The part of the local search's work that its allowance has paid for.
+    scheduled_work: f64,
+    at_nodes: NodeRounding,
+}
+
+/// The state of the search for subsets near the nodes' relaxations.
+#[derive(Default)]
+struct NodeRounding {
+    rounding: Rounding,
+    neighbours: Neighbours,
+    visits: u64,
+    last_success: u64,
+    /// The visit at which the next climb is due.
+    next_climb: u64,
+    /// Hashes of subsets already tried.
+    tried: HashSet<u64>,
+    /// The best rounding since the last climb.
+    promising: Option<Candidate>,
+    weights: Vec<f64>,
+    work: f64,
 }
 
 impl PrimalHeuristics {
     pub fn new(instance: &Instance, seed: u64) -> Self {
         Self {
-            swaps: Swaps::new(instance, seed),
+            instance: instance.clone(),
             incumbent: None,
             improved: false,
-            owes_all_starts: false,
-            visits: 0,
-            last_success: 0,
-            next_swaps: 0,
-            next_perturbation: LONG_SEARCH,
-            tried: HashSet::new(),
-            promising: None,
-            weights: vec![0.0; instance.problem.n()],
             evaluated: Vec::new(),
-            instance: instance.clone(),
+            local_search: LocalSearch::new(instance, seed),
+            schedule: Schedule::default(),
+            scheduled_work: 0.0,
+            at_nodes: NodeRounding::default(),
         }
     }
 
@@ -71,6 +80,16 @@ impl PrimalHeuristics {
         self.incumbent.as_ref().map_or(f64::NEG_INFINITY, |incumbent| incumbent.value)
     }
 
+    /// The work on the tree so far.
+    pub fn tree_work(&self) -> f64 {
+        self.schedule.tree_work()
+    }
+
+    /// All of this thread's work so far.
+    pub fn work(&self) -> f64 {
+        self.tree_work() + self.local_search.work()
+    }
+
     /// Shows `check` the incumbent, and each subset evaluated since the last review, with its objective
     /// or an estimate of it.
     pub fn review<E>(&mut self, mut check: impl FnMut(&[usize], f64) -> Result<(), E>) -> Result<(), E> {
@@ -78,109 +97,160 @@ impl PrimalHeuristics {
         self.incumbent.iter().try_for_each(|incumbent| check(&incumbent.subset, incumbent.value))
     }
 
-    fn keep(&mut self, found: Option<Incumbent>, link: &dyn Link) {
-        self.evaluated.extend(found.as_ref().map(|found| (found.subset.clone(), found.value)));
-        if let Some(found) = found.filter(|found| found.value > self.value()) {
-            if found.value > link.incumbent_value() {
-                link.found(&found);
-            }
-            (self.incumbent, self.improved, self.last_success) = (Some(found), true, self.visits);
-        }
-    }
-
     /// Judges one subset, and returns its objective if it is feasible.
     pub fn offer(&mut self, subset: &[usize], link: &dyn Link) -> Option<f64> {
         let found = self.instance.problem.incumbent(subset)?;
         let value = found.value;
-        self.keep(Some(found), link);
+        self.evaluated.push((found.subset.clone(), value));
+        if value > self.value() {
+            if value > link.incumbent_value() {
+                link.found(&found);
+            }
+            (self.incumbent, self.improved, self.at_nodes.last_success) =
+                (Some(found), true, self.at_nodes.visits);
+        }
         Some(value)
     }
 
-    /// Greedy and swaps: most searches end before the other starts would pay.
+    /// Judges it unless its estimate shows that to be idle. With no incumbent, no estimate is trusted.
+    fn consider(&mut self, Candidate { subset, value }: Candidate, link: &dyn Link) {
+        if value > self.value() + LEAST_GAIN || self.incumbent.is_none() {
+            self.offer(&subset, link);
+        } else {
+            self.evaluated.push((subset, value));
+        }
+    }
+
+    fn climb(&mut self, subset: Vec<usize>, link: &dyn Link) {
+        if !link.should_stop() && self.local_search.has_choice() {
+            let found = self.local_search.climb(subset, link);
+            self.consider(found, link);
+        }
+    }
+
+    /// Greedy and a climb: most searches end before more would pay.
     pub fn find_first_incumbent(&mut self, link: &dyn Link) {
         if !self.instance.switches.heuristics {
             return;
         }
-        let found = if self.instance.strategy.exact_relaxations {
-            best_subset(&self.instance, None, link)
-        } else {
-            self.owes_all_starts = true;
-            let weights = starts::greedy(&self.instance.problem, link);
-            self.swaps.round_and_improve(&weights, QUICK_ROUNDING, link)
-        };
-        self.keep(found, link);
+        if self.instance.strategy.exact_relaxations {
+            // The paper's tables set the subset of its heuristics apart.
+            best_subset(&self.instance, link).and_then(|found| self.offer(&found.subset, link));
+            return;
+        }
+        let mut work = 0.0;
+        let weights = starts::greedy_weights(&self.instance.problem, link, &mut work);
+        let subset =
+            self.at_nodes.rounding.round_root(&self.instance, &weights, QUICK_ROUNDING, link, &mut work);
+        self.local_search.add_work(work);
+        if let Some(subset) = subset {
+            self.offer(&subset, link);
+            self.climb(subset, link);
+        }
+    }
+
+    /// Takes note of about how much work a whole proof needs.
+    pub fn expect_proof_after(&mut self, work: f64) {
+        self.schedule.expect(work);
+    }
+
+    /// Counts work on the tree, and lets the local search take its share.
+    pub fn keep_pace(&mut self, work: f64, link: &dyn Link) {
+        self.schedule.count(work, self.confirmations(link));
+        while self.scheduled_work < self.schedule.allowance() && self.may_search() && !link.should_stop() {
+            let before = self.local_search.work();
+            self.advance(link);
+            self.scheduled_work += self.local_search.work() - before;
+        }
+    }
+
+    /// Searches until the link says to stop, or more is unlikely to help.
+    pub fn search_while_idle(&mut self, link: &dyn Link) {
+        while self.may_search() && self.confirmations(link) < IDLE_CONFIRMATIONS && !link.should_stop() {
+            self.advance(link);
+            self.evaluated.clear();
+        }
+    }
+
+    fn may_search(&self) -> bool {
+        self.instance.switches.heuristics
+            && !self.instance.strategy.exact_relaxations
+            && self.local_search.has_choice()
+    }
+
+    fn confirmations(&self, link: &dyn Link) -> usize {
+        self.local_search.confirmations(self.value().max(link.incumbent_value()))
+    }
+
+    fn advance(&mut self, link: &dyn Link) {
+        let incumbent = self.incumbent.as_ref().map(|incumbent| &incumbent.subset[..]);
+        if let Some(found) = self.local_search.advance(incumbent, link) {
+            self.consider(found, link);
+        }
     }
 
     /// Looks for subsets near a node that its bound left open.
     pub fn visit(&mut self, rows: &LiveRows, is_root: bool, link: &dyn Link) {
-        if !self.instance.switches.heuristics {
+        let is_affordable =
+            self.at_nodes.work < NODE_HEURISTICS_ALLOWANCE + NODE_HEURISTICS_SHARE * self.tree_work();
+        if !self.instance.switches.heuristics || !(is_affordable || is_root || self.incumbent.is_none()) {
             return;
         }
-        self.visits += 1;
-        let since = self.visits - self.last_success;
-        if is_root || since < EAGER_NODES || self.visits.is_multiple_of(ROUND_EVERY) {
-            self.round(rows, is_root, link);
+        self.at_nodes.visits += 1;
+        let (visits, since) = (self.at_nodes.visits, self.at_nodes.visits - self.at_nodes.last_success);
+        if is_root || since < EAGER_NODES || visits.is_multiple_of(ROUND_EVERY) {
+            let rounded = self.at_nodes.round(&self.instance, rows, is_root, link);
+            self.evaluated.extend(rounded.map(|found| (found.subset, found.value)));
         }
-        let is_better = self.promising.as_ref().is_some_and(|(value, _)| *value > self.value() + 1e-10);
-        if (is_better || is_root || self.visits >= self.next_swaps)
-            && let Some((_, subset)) = self.promising.take()
+        let is_better =
+            self.at_nodes.promising.as_ref().is_some_and(|found| found.value > self.value() + LEAST_GAIN);
+        if (is_better || is_root || visits >= self.at_nodes.next_climb)
+            && let Some(found) = self.at_nodes.promising.take()
         {
-            self.next_swaps = self.visits + SWAPS_EVERY + since / 2;
-            let found = self.swaps.improve(subset, link);
-            self.keep(found, link);
-        }
-        // Large nodes cost so much that the heuristics are cheap beside a few of them.
-        let is_large = is_root
-            && rows.free.len() > self.instance.switches.large
-            && self.instance.problem.t() < self.instance.problem.s();
-        if self.visits >= self.next_perturbation || (is_large && self.owes_all_starts) {
-            self.next_perturbation = self.next_perturbation.max(2 * self.visits);
-            if std::mem::take(&mut self.owes_all_starts) {
-                self.keep(best_subset(&self.instance, self.incumbent.as_ref(), link), link);
-            }
-            self.swaps.neighbours.work = 0.0;
-            for _ in 0..self.visits / PERTURB_EVERY {
-                let found = self.incumbent.as_ref().and_then(|from| self.swaps.perturb(from, link));
-                self.keep(found, link);
-            }
+            let before = self.local_search.work();
+            self.consider(found.clone(), link);
+            self.climb(found.subset, link);
+            self.at_nodes.next_climb = visits + CLIMB_EVERY + since / 2;
+            self.at_nodes.work += self.local_search.work() - before;
         }
     }
+}
 
-    fn round(&mut self, rows: &LiveRows, is_root: bool, link: &dyn Link) {
-        let problem = &self.instance.problem;
+impl NodeRounding {
+    /// Rounds the node's weights, and returns the subset unless it was tried before.
+    fn round(
+        &mut self,
+        instance: &Instance,
+        rows: &LiveRows,
+        is_root: bool,
+        link: &dyn Link,
+    ) -> Option<Candidate> {
+        let problem = &instance.problem;
+        self.weights.resize(problem.n(), 0.0);
         rows.free.iter().for_each(|row| self.weights[row.variable.0] = row.weight);
         let numbers = |rows: &[Row]| rows.iter().map(|row| row.variable.0).collect();
+        let programs = match () {
+            () if is_root => THOROUGH_ROUNDING,
+            () if self.visits.is_multiple_of(PROGRAM_EVERY) => QUICK_ROUNDING,
+            () => 1,
+        };
         let rows = (numbers(&rows.chosen), numbers(&rows.free));
-        let programs = if is_root {
-            THOROUGH_ROUNDING
-        } else if self.visits.is_multiple_of(PROGRAM_EVERY) {
-            QUICK_ROUNDING
-        } else {
-            1
-        };
-        let Some(subset) = self.swaps.rounding.round(
-            (problem, &self.instance.inequalities),
-            rows,
-            &self.weights,
-            programs,
-            link,
-        ) else {
-            return;
-        };
+        let subset = self.rounding.round(instance, rows, &self.weights, programs, link, &mut self.work)?;
         if self.tried.len() > REMEMBERED {
             self.tried.clear();
         }
-        if self.tried.insert(
-            subset.iter().fold(0, |hash, &i| {
-                (hash ^ i as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29) + 1
-            }),
-        ) {
-            let (covariance, offset) = problem.preconditioned();
-            let value = offset + self.swaps.neighbours.estimate(covariance, &subset, problem.t());
-            self.evaluated.push((subset.clone(), value));
-            if self.promising.as_ref().is_none_or(|(best, _)| value > *best) {
-                self.promising = Some((value, subset));
-            }
+        let hash = subset
+            .iter()
+            .fold(0, |hash, &i| (hash ^ i as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29) + 1);
+        self.tried.insert(hash).then_some(())?;
+        let (covariance, offset) = problem.preconditioned();
+        let found = Candidate {
+            value: offset + self.neighbours.estimate(covariance, &subset, problem.t(), &mut self.work),
+            subset,
+        };
+        if self.promising.as_ref().is_none_or(|best| found.value > best.value) {
+            self.promising = Some(found.clone());
         }
+        Some(found)
     }
 }

@@ -1,10 +1,11 @@
 //! The paper's rounding: the feasible subset of greatest weight, by a small integer program.
 
-use gmesp_common::{Link, Problem};
+use gmesp_common::Link;
 use gmesp_linalg::dot;
 
 use crate::index::Variable;
-use crate::polytope::{Inequalities, Polytope, Simplex, Solved};
+use crate::instance::Instance;
+use crate::polytope::{Polytope, Simplex, Solved};
 
 #[derive(Clone, Debug, Default)]
 pub struct Rounding {
@@ -13,15 +14,32 @@ pub struct Rounding {
 }
 
 impl Rounding {
+    /// As [`Self::round`], among all subsets.
+    pub fn round_root(
+        &mut self,
+        instance: &Instance,
+        weights: &[f64],
+        programs: usize,
+        link: &dyn Link,
+        work: &mut f64,
+    ) -> Option<Vec<usize>> {
+        let rows = (instance.problem.forced_in().to_vec(), instance.problem.undecided().collect());
+        // A tableau as wide as the whole problem is not worth keeping.
+        let subset = self.round(instance, rows, weights, programs, link, work);
+        *self = Self::default();
+        subset
+    }
+
     /// The heaviest admitted subset among those that hold `chosen` and otherwise come from `free`,
     /// as far as a depth-first search of `programs` nodes finds it. Once it has one, it stops sooner.
     pub fn round(
         &mut self,
-        (problem, inequalities): (&Problem, &Inequalities),
+        Instance { problem, inequalities, .. }: &Instance,
         (chosen, free): (Vec<usize>, Vec<usize>),
         weights: &[f64],
         programs: usize,
         link: &dyn Link,
+        work: &mut f64,
     ) -> Option<Vec<usize>> {
         let (mut stack, mut best, mut best_weight) = (vec![(chosen, free)], None, f64::NEG_INFINITY);
         for program in 0..programs {
@@ -40,6 +58,7 @@ impl Rounding {
                     free.iter().copied().map(Variable),
                     picks,
                 );
+                *work += 30.0 * (free.len() * (1 + self.polytope.rows()).pow(2)) as f64;
                 let costs: Vec<f64> = free.iter().map(|&i| weights[i]).collect();
                 if self.simplex.maximize(&self.polytope, &costs) != Solved::Optimal {
                     continue;

@@ -2,53 +2,23 @@
 //! subset; under constraints, the weights are rounded by an integer program.
 
 use gmesp_common::{Link, Problem};
-use gmesp_linalg::{self as linalg, PivotedCholesky};
+use gmesp_linalg as linalg;
 
-use super::neighbours::Neighbours;
+use super::greedy::greedy;
+use super::spectral::Neighbours;
+use super::walk::position_of_greatest;
 use crate::relaxation::factor;
-use crate::tuning::heuristics::{WHOLE_ORDER, WORK_LIMIT};
+use crate::tuning::heuristics::{START_WORK, WHOLE_ORDER};
 
-pub fn position_of_greatest(values: impl Iterator<Item = f64>) -> Option<usize> {
-    values
-        .enumerate()
-        .filter(|(_, value)| !value.is_nan())
-        .min_by(|a, b| b.1.total_cmp(&a.1))
-        .map(|(at, _)| at)
-}
-
-/// Adds the variable that raises the objective most, until there are s. When time runs out, the
-/// rest go by variance.
-pub fn greedy(problem: &Problem, link: &dyn Link) -> Vec<f64> {
-    let (covariance, s, t) = (problem.preconditioned().0, problem.s(), problem.t());
-    let variances = covariance.variances();
-    let (mut subset, mut rest) = (problem.forced_in().to_vec(), problem.undecided().collect::<Vec<_>>());
-    // Up to t rows the objective is a determinant, and the greedy choice is Cholesky's pivot.
-    let mut cholesky = PivotedCholesky::new(variances.to_vec(), t);
-    let mut pivot = |i: Option<usize>, rest: &[usize]| {
-        let is_new = |cholesky: &PivotedCholesky, i: usize| cholesky.remaining[i] > 1e-12 * variances[i];
-        if let Some(i) = i.filter(|&i| cholesky.pivots.len() < t && is_new(&cholesky, i)) {
-            cholesky.pivot(i, |j| covariance.entry(i, j));
-        }
-        let gains = rest.iter().map(|&j| if is_new(&cholesky, j) { cholesky.remaining[j] } else { f64::NAN });
-        position_of_greatest(gains).filter(|_| cholesky.pivots.len() < t)
-    };
-    subset.iter().for_each(|&i| _ = pivot(Some(i), &[]));
-    let (mut next, mut neighbours) = (pivot(None, &rest), Neighbours::default());
-    while subset.len() < s && !rest.is_empty() {
-        let hurried = link.should_stop() || neighbours.work > WORK_LIMIT;
-        if let Some(at) = next.filter(|_| !hurried || subset.len() < WHOLE_ORDER) {
-            subset.push(rest.remove(at));
-            next = pivot(subset.last().copied(), &rest);
-        } else if hurried || subset.len() < t {
-            break;
-        } else {
-            neighbours.additions(covariance, &subset, &rest, t);
-            subset.push(rest.remove(position_of_greatest(neighbours.values.iter().copied()).unwrap_or(0)));
-        }
-    }
+/// The greedy subset in the order of its choice, and below it the others by variance.
+pub fn greedy_weights(problem: &Problem, link: &dyn Link, work: &mut f64) -> Vec<f64> {
+    let (subset, variances) = (greedy(problem, link, work), problem.preconditioned().0.variances());
     let greatest = variances.iter().fold(f64::MIN_POSITIVE, |most, variance| variance.max(most));
     let mut weights: Vec<f64> = variances.iter().map(|variance| 0.4 * variance / greatest).collect();
-    subset.iter().enumerate().for_each(|(rank, &i)| weights[i] = 1.0 - 0.5 * rank as f64 / s as f64);
+    subset
+        .iter()
+        .enumerate()
+        .for_each(|(rank, &i)| weights[i] = 1.0 - 0.5 * rank as f64 / subset.len() as f64);
     weights
 }
 
@@ -79,10 +49,10 @@ pub fn dual_greedy(problem: &Problem, link: &dyn Link) -> Vec<f64> {
         subset.truncate(WHOLE_ORDER.min(3 * s + 30).max(s));
     }
     subset.splice(0..0, problem.forced_in().iter().copied());
-    let (mut weights, mut neighbours) = (vec![0.0; problem.n()], Neighbours::default());
-    while subset.len() > s.max(forced) && !link.should_stop() && neighbours.work < WORK_LIMIT {
-        neighbours.removals(problem.preconditioned().0, &subset, problem.t());
-        let at = position_of_greatest(neighbours.values[forced..].iter().copied()).unwrap_or(0);
+    let (mut weights, mut neighbours, mut work) = (vec![0.0; problem.n()], Neighbours::default(), 0.0);
+    while subset.len() > s.max(forced) && !link.should_stop() && work < START_WORK {
+        let values = neighbours.removals(problem.preconditioned().0, &subset, problem.t(), &mut work);
+        let at = position_of_greatest(values[forced..].iter().copied()).unwrap_or(0);
         weights[subset.remove(forced + at)] = 0.5 * s as f64 / subset.len() as f64;
     }
     subset.iter().for_each(|&i| weights[i] = 1.0);

@@ -53,6 +53,16 @@ struct Course {
 impl<R: Relaxation> Bound for Ascent<R> {
     fn solve(&mut self, mut task: Task) -> Option<Solution> {
         self.block.load(&task.instance.problem, task.rows, task.goal.schur).then_some(())?;
+        if task.rows.method != Some(self.code) {
+            task.monitor.spend(R::cold_start_work(self.block.layout().order));
+            // The monitor may have taken the rest of the time.
+            if self.block.layout().order > task.instance.switches.large
+                && !R::IS_SMOOTH
+                && task.monitor.should_stop()
+            {
+                return Some(Solution { value: f64::NEG_INFINITY, has_point: false, evaluations: 0 });
+            }
+        }
         self.take_warm_start(task.rows, task.certificate.polytope().picks(), &task.instance.switches);
         let solution = self.climb(task.again());
         self.leave_warm_start(task.rows, solution);

@@ -39,6 +39,9 @@ pub enum Regime {
     LargeDeterminant,
     /// t = s after the Schur complement.
     Determinant,
+    /// Once at the root, after the others, which it may leave no better. A bound declines where it does
+    /// not apply or cannot win, and leaves the rows alone.
+    Safeguard,
     /// Any other node. A bound for this regime must serve every node.
     General,
 }

@@ -38,6 +38,11 @@ pub trait Relaxation: Default + Send {
     /// Sets the parameters, which are zero, for a node with no warm start.
     fn cold_start(&mut self, _block: &Self::Block, _parameters: &mut Parameters) {}
 
+    /// About the nanoseconds that a cold start takes.
+    fn cold_start_work(_order: usize) -> f64 {
+        0.0
+    }
+
     /// Writes the cut at `x`, which may be any point of the box. Single precision may choose the
     /// cut unless `precise`, but double precision always proves it. `None` where it cannot.
     fn evaluate(

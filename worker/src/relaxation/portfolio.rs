@@ -46,16 +46,24 @@ impl Portfolio {
         self.offered(regime).find(|method| Some(method.code) == code)
     }
 
+    /// The columns of a design; no limit for a matrix.
+    fn width(instance: &Instance) -> usize {
+        match instance.problem.preconditioned().0.form() {
+            Form::Factor(factor) => factor.ncols(),
+            Form::Matrix(_) => usize::MAX,
+        }
+    }
+
+    fn is_d_optimal(instance: &Instance) -> bool {
+        Self::width(instance) == instance.problem.t()
+    }
+
     /// What kind of node this is, for the bound that the user asked for.
     pub fn regime(instance: &Instance, kind: BoundKind, rows: &LiveRows, schur: bool) -> Regime {
         let (problem, switches, live) = (&instance.problem, &instance.switches, rows.count());
         let is_determinant = problem.t() == problem.s();
-        let width = match problem.preconditioned().0.form() {
-            Form::Factor(factor) => factor.ncols(),
-            Form::Matrix(_) => usize::MAX,
-        };
         // Where t is a design's width, a shift has nothing to gain and DDGFact is far cheaper.
-        let is_d_optimal = width == problem.t();
+        let (width, is_d_optimal) = (Self::width(instance), Self::is_d_optimal(instance));
         match kind {
             BoundKind::Spectral | BoundKind::Ddgfact => Regime::Asked(kind),
             _ if width <= ROTATED_WIDTH && problem.is_unfit_to_form() => Regime::LowRank,
@@ -83,7 +91,9 @@ impl Portfolio {
             && problem.t() == problem.s()
             && !matches!(regime, Regime::Asked(_))
             && self.offers(Regime::LowRank, rows.method).is_some();
-        if is_sieve || has_won { Regime::LowRank } else { regime }
+        // The spectral bound squares the design, and would prune nothing.
+        let is_blind = strategy.bound == BoundKind::Spectral && problem.is_unfit_to_form();
+        if is_sieve || has_won || is_blind { Regime::LowRank } else { regime }
     }
 
     /// Bounds a node of the search.
@@ -95,6 +105,10 @@ impl Portfolio {
         cutoff: f64,
         monitor: &mut dyn Monitor,
     ) -> Option<Solution> {
+        let is_first = is_root
+            && rows.method.is_none()
+            && instance.strategy.bound == BoundKind::Auto
+            && !instance.strategy.exact_relaxations;
         let regime = self.regime_in_search(instance, rows, is_root);
         let has_rivals = self.offered(regime).count() > 1;
         let warm = self.offers(regime, rows.method).filter(|_| !(is_root && has_rivals));
@@ -103,10 +117,32 @@ impl Portfolio {
             Some(_) => Goal { cutoff, steps: steps::WARM, until: Until::Hopeless, schur: true },
             None => Goal { cutoff, steps: steps::COLD, until: Until::Hopeless, schur: true },
         };
-        let task = Task { instance, rows, certificate, goal, monitor };
-        match warm {
-            None if has_rivals => race(self.offered(regime), task, |method, task| self.solve(method, task)),
-            _ => Some(self.solve(warm.unwrap_or_else(|| self.first(regime)), task)),
+        let (mut task, mut solution) = (Task { instance, rows, certificate, goal, monitor }, None);
+        if is_first && Self::is_d_optimal(instance) {
+            let goal = Goal { cutoff, ..Goal::converged(steps::CONTINUOUS_DESIGN, false) };
+            solution = Some(self.solve(self.first(Regime::LowRank), Task { goal, ..task.again() }));
+        }
+        if solution.is_none() || (regime != Regime::LowRank && task.certificate.bound() > cutoff) {
+            solution = match warm {
+                None if has_rivals => {
+                    race(self.offered(regime), task.again(), |method, task| self.solve(method, task))
+                }
+                _ => Some(self.solve(warm.unwrap_or_else(|| self.first(regime)), task.again())),
+            };
+        }
+        if is_first {
+            self.safeguard(task);
+        }
+        solution
+    }
+
+    /// Tries the simple bounds, which the others are not sure to beat.
+    pub fn safeguard(&mut self, mut task: Task) {
+        for method in self.offered(Regime::Safeguard) {
+            if task.certificate.bound() > task.goal.cutoff {
+                self.evaluations +=
+                    self.state(method).solve(task.again()).map_or(0, |solution| solution.evaluations);
+            }
         }
     }
 

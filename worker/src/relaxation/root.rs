@@ -100,6 +100,11 @@ impl Root {
             }
             self.converge(self.named(BoundKind::Spectral), schur, link);
         }
+        if kind == BoundKind::Auto {
+            let (Self { instance, rows, certificate, portfolio }, goal) =
+                (self, Goal::converged(steps::ROOT, schur));
+            portfolio.safeguard(Task { instance, rows, certificate, goal, monitor: &mut { link } });
+        }
     }
 
     /// The free variables for which no subset on that `side` of the branching reaches the cutoff.

@@ -155,6 +155,7 @@ fn priced_averaged_and_inherited_cuts_lose_no_feasible_subset() {
         let needs_determinant = |regimes: &[Regime]| {
             regimes.contains(&Regime::Determinant) && !regimes.contains(&Regime::General)
         };
+        methods.retain(|method| method.regimes != [Regime::Safeguard]);
         methods.retain(|method| problem.t() == problem.s() || !needs_determinant(method.regimes));
 
         let chosen = IndexSet::new(n, variables(&rows.chosen).map(|variable| variable.0));
@@ -194,6 +195,11 @@ fn priced_averaged_and_inherited_cuts_lose_no_feasible_subset() {
                 } else {
                     solve(&mut certificate);
                 }
+                let (rows, goal, monitor) =
+                    (&mut node.rows, Goal::converged(0..=0, false), &mut (&Alone as &dyn gmesp_common::Link));
+                certificate.apart(|certificate| {
+                    portfolio.safeguard(Task { instance, rows, certificate, goal, monitor })
+                });
                 assert_certifies(&certificate, &node.rows, &subsets, &format!("{kind:?}, {:?}", method.code));
             }
             node.adopt(&certificate);

@@ -5,7 +5,7 @@ use gmesp_common::{Constraint, Covariance, JobRunner, Problem, Sense, Strategy, 
 use nalgebra::DMatrix;
 
 use super::instances::{factorial, gram, random};
-use super::searches::job;
+use super::searches::{job, prove};
 use super::{Alone, assert_near, context};
 
 const N: usize = 60;
@@ -13,10 +13,7 @@ const N: usize = 60;
 /// The optimum, which must be proved in a modest number of nodes; `None` for infeasible.
 #[track_caller]
 fn optimum(problem: &Problem) -> Option<f64> {
-    let whole = job(vec![Subproblem::root(problem)], None, 5000);
-    let report = context(problem, Strategy::default()).searcher().run(whole, &Alone).unwrap();
-    assert!(report.open.is_empty(), "s = {}, t = {} is not proved", problem.s(), problem.t());
-    report.improved.map(|best| best.value)
+    prove(context(problem, Strategy::default()), problem, None, 5000).map(|best| best.value)
 }
 
 #[track_caller]

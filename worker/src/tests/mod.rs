@@ -12,6 +12,7 @@ mod instances;
 mod layers;
 mod oracle;
 mod polytope;
+mod safeguards;
 mod searches;
 mod sizes;
 mod theorems;
@@ -64,8 +65,14 @@ fn instance(problem: &Problem, strategy: Strategy, switches: Switches) -> Instan
 /// Thresholds among the sizes that can be enumerated, or the usual ones. Half have no heuristics.
 fn any_switches(rng: &mut Rng) -> Switches {
     let (large, heuristics) = (rng.usize(1..8), rng.bool());
-    let lowered =
-        Switches { large, huge: large + rng.usize(..8), linx: rng.usize(..16), working_set: 0, heuristics };
+    let lowered = Switches {
+        large,
+        huge: large + rng.usize(..8),
+        linx: rng.usize(..16),
+        working_set: 0,
+        sifted: rng.usize(..4),
+        heuristics,
+    };
     if rng.u8(..3) == 0 { Switches { heuristics, ..Switches::default() } } else { lowered }
 }
 

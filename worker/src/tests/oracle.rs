@@ -37,7 +37,7 @@ pub fn subsets(n: usize, s: usize) -> impl Iterator<Item = Vec<usize>> {
 pub fn enumerate(problem: &Problem, node: &LiveRows) -> Vec<Known> {
     subsets(problem.n(), problem.s())
         .map(|subset| Known { subset, value: f64::NAN })
-        .filter(|known| known.is_in(node) && problem.covariance().rank_of(&known.subset) >= problem.t())
+        .filter(|known| known.is_in(node) && problem.covariance().has_rank(&known.subset, problem.t()))
         .map(|known| Known { value: objective(problem, &known.subset), ..known })
         .collect()
 }
@@ -95,7 +95,7 @@ fn the_objective_differs_from_extended_precision_by_no_more_than_its_stated_roun
         let problem = instances::of_kind(rng, kind);
         let subset = rng.choose_multiple(0..problem.n(), problem.s());
         let evaluation = problem.evaluate(&subset).unwrap();
-        assert_eq!(evaluation.objective.is_some(), problem.covariance().rank_of(&subset) >= problem.t());
+        assert_eq!(evaluation.objective.is_some(), problem.covariance().has_rank(&subset, problem.t()));
         if let Some(value) = evaluation.objective {
             let exact =
                 extended_eigenvalues(&problem, &subset)[..problem.t()].iter().map(|value| value.ln()).sum();

@@ -22,6 +22,23 @@ pub fn job(subproblems: Vec<Subproblem>, incumbent: Option<Incumbent>, nodes: u6
     Job { subproblems, incumbent, budget: Budget { nodes, time: Duration::MAX }, pseudocosts: None }
 }
 
+/// The best subset of a search that must end within that many nodes, in as many jobs as it takes.
+#[track_caller]
+pub fn prove(
+    context: SearchContext,
+    problem: &Problem,
+    mut best: Option<Incumbent>,
+    mut nodes: u64,
+) -> Option<Incumbent> {
+    let (mut searcher, mut open) = (context.searcher(), vec![Subproblem::root(problem)]);
+    while !open.is_empty() {
+        assert!(nodes > 0, "n = {}, s = {}, t = {} is not proved", problem.n(), problem.s(), problem.t());
+        let report = searcher.run(job(open, best.clone(), nodes), &Alone).unwrap();
+        (open, best, nodes) = (report.open, report.improved.or(best), nodes - report.statistics.nodes);
+    }
+    best
+}
+
 /// Every feasible subset, with its value less the rounding that the program owns up to.
 fn feasible(problem: &Problem) -> Vec<Incumbent> {
     let judge = |subset: Vec<usize>| {

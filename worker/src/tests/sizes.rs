@@ -4,14 +4,13 @@
 //! the best, so that only sound cuts can lead to the optimum.
 
 use fastrand::Rng;
-use gmesp_common::{BoundKind, Covariance, JobRunner, Problem, Strategy, Subproblem};
+use gmesp_common::{BoundKind, Covariance, Problem, Strategy};
 use gmesp_linalg::eigenvalues;
 use nalgebra::DMatrix;
 
 use super::instances::{gram, random};
-use super::searches::job;
-use super::{Alone, assert_near, between, instance, oracle};
-use crate::SearchContext;
+use super::searches::prove;
+use super::{assert_near, between, instance, oracle};
 use crate::tuning::Switches;
 
 #[track_caller]
@@ -19,11 +18,7 @@ fn assert_proves(problem: &Problem, bound: BoundKind, optimum: f64) {
     let search = |problem: &Problem, heuristics: bool, incumbent| {
         let (strategy, switches) =
             (Strategy { bound, ..Strategy::default() }, Switches { heuristics, ..Switches::default() });
-        let whole = job(vec![Subproblem::root(problem)], incumbent, 50_000);
-        let report =
-            SearchContext::from(instance(problem, strategy, switches)).searcher().run(whole, &Alone).unwrap();
-        assert!(report.open.is_empty(), "n = {} is not proved", problem.n());
-        report.improved.expect("the optimum beats the runner-up")
+        prove(instance(problem, strategy, switches).into(), problem, incumbent, 50_000).unwrap()
     };
     let best = search(problem, true, None);
     assert_near(best.value, optimum, 1e-6);

@@ -1,18 +1,15 @@
 //! A design's units change neither its rank nor its best subsets.
 
-use gmesp_common::{Covariance, JobRunner, Problem, Strategy, Subproblem};
+use gmesp_common::{Covariance, Problem, Strategy};
 use nalgebra::DMatrix;
 
-use super::searches::job;
-use super::{Alone, BOUNDS, assert_near, context};
+use super::searches::prove;
+use super::{BOUNDS, assert_near, context};
 
 const N: usize = 21;
 
 fn optimum(problem: &Problem, strategy: Strategy) -> f64 {
-    let whole = job(vec![Subproblem::root(problem)], None, 20_000);
-    let report = context(problem, strategy).searcher().run(whole, &Alone).unwrap();
-    assert!(report.open.is_empty(), "{strategy:?} gives no proof");
-    report.improved.unwrap().value
+    prove(context(problem, strategy), problem, None, 20_000).unwrap().value
 }
 
 fn polynomial(first: f64, step: f64, width: usize) -> DMatrix<f64> {
@@ -64,6 +61,45 @@ fn fewer_eigenvalues_than_the_rank_are_proved_in_raw_units() {
         let problem = Problem::new(covariance, t, t).unwrap();
         let value = |subset: Vec<usize>| problem.incumbent(&subset).map_or(f64::MIN, |found| found.value);
         let expected = super::oracle::subsets(N, t).map(value).fold(f64::MIN, f64::max);
-        assert_near(optimum(&problem, Strategy::default()), expected, 1e-6);
+        for bound in BOUNDS {
+            assert_near(optimum(&problem, Strategy { bound, ..Strategy::default() }), expected, 1e-6);
+        }
     }
+}
+
+#[test]
+fn a_subset_in_raw_units_keeps_its_rank_where_forced_rows_crowd_together() {
+    let quintic = |first: f64| DMatrix::from_fn(41, 6, |i, l| (first + i as f64).powi(l as i32));
+    for forced in [&[39, 40][..], &[38, 39, 40], &[19, 20]] {
+        let solve = |first: f64| {
+            optimum(&design(quintic(first), 6, 6).with_forced(forced, &[]).unwrap(), Strategy::default())
+        };
+        // Fifth powers of years are beyond 2^53, and rounded.
+        assert_near(solve(1990.0), solve(-20.0), 1e-2);
+    }
+}
+
+#[test]
+fn the_stated_rounding_covers_that_of_the_entries_and_of_a_column_that_is_nearly_dependent() {
+    let subset = [0, 3, 7, 13, 17, 20];
+    let evaluate = |points| design(points, 6, 6).evaluate(&subset).unwrap();
+    let (centred, raw) = (evaluate(polynomial(-10.0, 1.0, 6)), evaluate(polynomial(1000.1, 1.0, 6)));
+    let error = (raw.objective.unwrap() - centred.objective.unwrap()).abs();
+    assert!(error > 1e-6 && (error..1e3 * error).contains(&raw.rounding), "{error} {raw:?}");
+    assert!(evaluate(polynomial(1000.0, 1.0, 6)).rounding < 1e-9);
+
+    let lowered = design(polynomial(1000.0, 1.0, 7), 6, 6);
+    let exact = super::oracle::objective(&lowered, &subset);
+    let found = lowered.evaluate(&subset).unwrap();
+    assert_near(found.objective.unwrap(), exact, found.rounding);
+}
+
+#[test]
+fn rows_whose_squares_underflow_do_not_lower_the_rank() {
+    // A peak's height, place and width, far into its tails.
+    let point = |i: usize, l: usize| {
+        let x = 0.25 * (i as f64 - 120.0);
+        (-x * x / 2.0).exp() * x.powi(l as i32) * [1.0, 1e-3, 1e3][l]
+    };
+    assert_eq!(Covariance::from_factor(DMatrix::from_fn(241, 3, point)).unwrap().rank(), 3);
 }

@@ -2,6 +2,7 @@
 
 mod branching;
 mod closing;
+mod forecast;
 mod guard;
 mod node;
 mod presolve;

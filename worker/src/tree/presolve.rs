@@ -82,7 +82,7 @@ fn lacks_rank(instance: &Instance, node: &Node, picks: usize) -> bool {
     let (covariance, t) = (instance.problem.covariance(), instance.problem.t());
     let live: Vec<usize> = node.rows.all().map(|row| row.variable.0).collect();
     covariance.rank() < covariance.n()
-        && (covariance.rank_ceiling(&live[..node.rows.chosen.len()]) + picks < t
-            || (live.len() <= instance.switches.large && covariance.rank_ceiling(&live) < t)
+        && (covariance.cannot_reach_rank(&live[..node.rows.chosen.len()], picks, t)
+            || (live.len() <= instance.switches.large && covariance.cannot_reach_rank(&live, 0, t))
             || covariance.spans_less_than(&live, t))
 }

@@ -11,7 +11,8 @@ use crate::tuning::branching::{DEEPEST_FALL, FIRST_FALL, LEAST_DISTANCE, LEAST_F
 #[derive(Clone, Debug)]
 pub struct PseudocostTable {
     /// Key 2·variable + side, as in [`Pseudocosts`].
-    tallies: Vec<Tally>,
+    /// A sum and a count as plain numbers, whose zeros take no memory until they are touched.
+    tallies: Vec<[f64; 2]>,
     sides: [Tally; 2],
     /// What the coordinator has not heard yet.
     unreported: Pseudocosts,
@@ -19,11 +20,7 @@ pub struct PseudocostTable {
 
 impl PseudocostTable {
     pub fn new(n: usize) -> Self {
-        Self {
-            tallies: vec![Tally::default(); 2 * n],
-            sides: Default::default(),
-            unreported: Pseudocosts::default(),
-        }
+        Self { tallies: vec![[0.0; 2]; 2 * n], sides: Default::default(), unreported: Pseudocosts::default() }
     }
 
     /// Replaces what this thread knows by what all threads do.
@@ -51,8 +48,10 @@ impl PseudocostTable {
     }
 
     fn count(&mut self, key: usize, more: Tally) {
-        for tally in self.tallies.get_mut(key).into_iter().chain([&mut self.sides[key % 2]]) {
-            (tally.sum, tally.count) = (tally.sum + more.sum, tally.count + more.count);
+        let side = &mut self.sides[key % 2];
+        (side.sum, side.count) = (side.sum + more.sum, side.count + more.count);
+        if let Some([sum, count]) = self.tallies.get_mut(key) {
+            (*sum, *count) = (*sum + more.sum, *count + more.count);
         }
     }
 
@@ -70,8 +69,8 @@ impl PseudocostTable {
                 return row.weight * (1.0 - row.weight) + 1e-9 * row.weight;
             }
             let fall = |side: usize, distance: f64| {
-                let tally = self.tallies[2 * row.variable.0 + side];
-                (distance * (tally.sum + means[side]) / (tally.count + 1.0)).max(LEAST_FALL)
+                let [sum, count] = self.tallies[2 * row.variable.0 + side];
+                (distance * (sum + means[side]) / (count + 1.0)).max(LEAST_FALL)
             };
             fall(0, row.weight) * fall(1, 1.0 - row.weight)
         };

@@ -6,6 +6,7 @@ use gmesp_common::{Branching, InvalidCut, Job, JobRunner, Link, Report, toleranc
 
 use super::branching::children;
 use super::closing::{Account, Part, Reason};
+use super::forecast::Forecast;
 use super::guard;
 use super::node::{Node, Place};
 use super::presolve::{Presolved, Presolver};
@@ -13,9 +14,10 @@ use super::pseudocosts::PseudocostTable;
 use crate::certificate::Certificate;
 use crate::heuristics::PrimalHeuristics;
 use crate::instance::Instance;
-use crate::relaxation::bound::Solution;
+use crate::relaxation::bound::{Monitor, Solution};
 use crate::relaxation::{Portfolio, Remainder};
 use crate::tuning::branching::{LEAST_FALL, STRONG_CANDIDATES, STRONG_NODES};
+use crate::tuning::schedule::{LONGEST_JOB, REPORTED_ROOT};
 
 /// The state of one searching thread.
 pub struct Searcher {
@@ -31,6 +33,22 @@ struct NodeProcessor {
     heuristics: PrimalHeuristics,
     pseudocosts: PseudocostTable,
     account: Account,
+    forecast: Forecast,
+    /// The greatest bound in the job: about that of the whole search, as the best nodes are leased first.
+    greatest_bound: f64,
+}
+
+/// Lets the local search take its share of the work, even in the middle of a relaxation.
+struct Pace<'a>(&'a mut PrimalHeuristics, &'a dyn Link);
+
+impl Monitor for Pace<'_> {
+    fn spend(&mut self, work: f64) {
+        self.0.keep_pace(work, self.1);
+    }
+
+    fn should_stop(&self) -> bool {
+        self.1.should_stop()
+    }
 }
 
 impl JobRunner for Searcher {
@@ -40,13 +58,18 @@ impl JobRunner for Searcher {
             self.processor.pseudocosts.adopt(totals);
         }
         self.processor.heuristics.begin_job(job.incumbent);
+        let work_before = self.processor.heuristics.work();
+        self.processor.greatest_bound =
+            job.subproblems.iter().map(|node| node.bound).fold(f64::NEG_INFINITY, f64::max);
         let mut waiting = job.subproblems;
         waiting.reverse();
         while let Some(node) = self.stack.pop().or_else(|| waiting.pop().map(|next| Node::new(&next, n))) {
+            let is_root = node.place == Place::Root;
             self.expand(node, link)?;
-            let is_spent = self.processor.account.statistics.nodes >= job.budget.nodes
-                || started.elapsed() >= job.budget.time;
-            if is_spent || link.should_stop() {
+            let (nodes, work) =
+                (self.processor.account.statistics.nodes, self.processor.heuristics.work() - work_before);
+            let is_spent = nodes >= job.budget.nodes || started.elapsed() >= job.budget.time;
+            if is_spent || work >= if is_root { REPORTED_ROOT } else { LONGEST_JOB } || link.should_stop() {
                 break;
             }
         }
@@ -61,14 +84,25 @@ impl JobRunner for Searcher {
             pseudocosts: self.processor.pseudocosts.take_unreported(),
         })
     }
+
+    fn search_while_idle(&mut self, link: &dyn Link) {
+        self.processor.heuristics.search_while_idle(link);
+    }
 }
 
 impl Searcher {
     pub(crate) fn new(instance: Instance, portfolio: Portfolio, seed: u64) -> Self {
         let (heuristics, pseudocosts) =
             (PrimalHeuristics::new(&instance, seed), PseudocostTable::new(instance.problem.n()));
-        let processor =
-            NodeProcessor { instance, portfolio, heuristics, pseudocosts, account: Account::default() };
+        let processor = NodeProcessor {
+            instance,
+            portfolio,
+            heuristics,
+            pseudocosts,
+            account: Account::default(),
+            forecast: Forecast::default(),
+            greatest_bound: f64::INFINITY,
+        };
         Self { stack: Vec::new(), presolver: Presolver::default(), processor }
     }
 
@@ -188,17 +222,27 @@ impl NodeProcessor {
     }
 
     /// Bounds the node, and learns from how far that is below its parent.
-    fn relax(
-        &mut self,
-        node: &mut Node,
-        certificate: &mut Certificate,
-        mut link: &dyn Link,
-    ) -> Option<Solution> {
+    fn relax(&mut self, node: &mut Node, certificate: &mut Certificate, link: &dyn Link) -> Option<Solution> {
         let (cutoff, rows) = (self.cutoff(link), (&mut node.rows, node.place == Place::Root));
-        let solution = self.portfolio.bound(&self.instance, rows, certificate, cutoff, &mut link);
+        let solution = self.portfolio.bound(
+            &self.instance,
+            rows,
+            certificate,
+            cutoff,
+            &mut Pace(&mut self.heuristics, link),
+        );
         node.adopt(certificate);
         if let Some(origin) = node.origin.take() {
             self.pseudocosts.observe(origin, node.bound, self.cutoff(link));
+            self.forecast.observe(origin, node.bound, self.cutoff(link));
+        }
+        if node.place == Place::Root {
+            self.greatest_bound = node.bound;
+        }
+        if let Some(work) =
+            self.forecast.proof_work(self.greatest_bound - self.cutoff(link), self.heuristics.tree_work())
+        {
+            self.heuristics.expect_proof_after(work);
         }
         solution
     }

@@ -4,25 +4,47 @@ use gmesp_common::{BoundKind, Form, Problem};
 
 use super::design::Design;
 use super::factorization::Factorization;
+use super::sifting::Sifting;
 use crate::relaxation::ascent::Ascent;
 use crate::relaxation::bound::{Bound, Method, Regime, Solution, Task};
 use crate::relaxation::rows::MethodCode;
-use crate::tuning::{ddgfact::ROTATED_WIDTH, race::DDGFACT_HANDICAP};
+use crate::tuning::{ddgfact::ROTATED_WIDTH, race::DDGFACT_HANDICAP, sifting::SIFTED_PER_PICK};
 
 pub static DDGFACT: Method = Method {
     code: MethodCode(1),
     regimes: &[Regime::Asked(BoundKind::Ddgfact), Regime::LowRank, Regime::LargeDeterminant],
     handicap: DDGFACT_HANDICAP,
     scalings: 0,
-    new: || Box::new(Ddgfact { on_factor: Ascent::new(DDGFACT.code), on_matrix: Ascent::new(DDGFACT.code) }),
+    new: || {
+        let direct = Direct { on_factor: Ascent::new(DDGFACT.code), on_matrix: Ascent::new(DDGFACT.code) };
+        Box::new(Ddgfact { direct, sifting: Sifting::default() })
+    },
 };
 
 struct Ddgfact {
+    direct: Direct,
+    sifting: Sifting,
+}
+
+impl Bound for Ddgfact {
+    fn solve(&mut self, task: Task) -> Option<Solution> {
+        let is_factor = suits_factor(&task.instance.problem, task.rows.count());
+        let least = task.instance.switches.sifted + SIFTED_PER_PICK * task.certificate.polytope().picks();
+        if is_factor && task.rows.free.len() > least {
+            self.sifting.solve(&mut self.direct, DDGFACT.code, task)
+        } else {
+            self.direct.solve(task)
+        }
+    }
+}
+
+/// On all of a node's rows at once.
+struct Direct {
     on_factor: Ascent<Design>,
     on_matrix: Ascent<Factorization>,
 }
 
-impl Bound for Ddgfact {
+impl Bound for Direct {
     fn solve(&mut self, task: Task) -> Option<Solution> {
         if suits_factor(&task.instance.problem, task.rows.count()) {
             self.on_factor.solve(task)

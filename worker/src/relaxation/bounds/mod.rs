@@ -4,8 +4,11 @@ pub mod complement;
 pub mod ddgfact;
 pub mod design;
 pub mod factorization;
+pub mod gershgorin;
+pub mod interlacing;
 pub mod linx;
 pub mod shifted;
+pub mod sifting;
 pub mod spectral;
 
 use super::bound::Method;
@@ -18,4 +21,6 @@ pub static METHODS: &[&Method] = &[
     &linx::LINX,
     &complement::COMPLEMENT,
     &spectral::SPECTRAL,
+    &gershgorin::GERSHGORIN,
+    &interlacing::INTERLACING,
 ];

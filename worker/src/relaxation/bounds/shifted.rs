@@ -152,6 +152,10 @@ impl<const IS_SCALED: bool> Relaxation for Shifted<IS_SCALED> {
         (self.steps, self.shift_step) = (0, WARM_SHIFT_STEP);
     }
 
+    fn cold_start_work(order: usize) -> f64 {
+        (order * order) as f64 * (30.0 + 0.5 * order as f64)
+    }
+
     fn cold_start(&mut self, block: &MatrixBlock, parameters: &mut Parameters) {
         (self.steps, self.shift_step) = (0, COLD_SHIFT_STEP);
         self.double.matrix.copy_from(&block.matrix);

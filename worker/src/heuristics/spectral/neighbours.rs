@@ -2,21 +2,20 @@
 
 use gmesp_common::{Covariance, Form};
 use gmesp_linalg::{
-    Dense, Eigensolver, Secular, Shape, Wanted, column_squares, eliminate, invert_factor, multiply,
-    multiply_transposed,
+    Dense, Eigensolver, Secular, Shape, Wanted, column_squares, eliminate, multiply_transposed,
 };
+
+use crate::heuristics::walk::{entry_cost, gather_points};
 
 #[derive(Clone, Debug, Default)]
 pub struct Neighbours {
     /// The estimates, as logarithms.
-    pub values: Vec<f64>,
-    /// Multiplications done so far, roughly: a clock that reads the same on every run.
-    pub work: f64,
+    values: Vec<f64>,
     solver: Eigensolver<f64>,
     secular: Secular,
     border: Dense<f64>,
     rotated: Dense<f64>,
-    inverse: Dense<f64>,
+    points: Dense<f64>,
     squares: Vec<f64>,
     products: Vec<f64>,
 }
@@ -38,10 +37,13 @@ impl Neighbours {
     }
 
     /// The objective of one subset, with none of the care that an incumbent gets.
-    pub fn estimate(&mut self, covariance: &Covariance, subset: &[usize], t: usize) -> f64 {
+    pub fn estimate(&mut self, covariance: &Covariance, subset: &[usize], t: usize, work: &mut f64) -> f64 {
         self.load(covariance, subset);
         let matrix = &mut self.solver.matrix;
-        if matrix.rows() == t {
+        let (order, by_cholesky) = (matrix.rows() as f64, matrix.rows() == t);
+        *work += order * order * if by_cholesky { 3.0 + 0.05 * order } else { 30.0 + 0.2 * order };
+        *work += 0.5 * order * subset.len() as f64 * entry_cost(covariance);
+        if by_cholesky {
             let definite = eliminate(matrix, t);
             return if definite {
                 (0..t).map(|i| 2.0 * matrix[(i, i)].ln()).sum()
@@ -59,18 +61,27 @@ impl Neighbours {
     }
 
     /// For each candidate, the objective of `base` with it added, where `base` has t − 1 rows or more.
-    pub fn additions(&mut self, covariance: &Covariance, base: &[usize], candidates: &[usize], t: usize) {
+    pub fn additions(
+        &mut self,
+        covariance: &Covariance,
+        base: &[usize],
+        candidates: &[usize],
+        t: usize,
+        work: &mut f64,
+    ) -> &[f64] {
         let (count, variances) = (candidates.len(), covariance.variances());
         let narrow = self.load(covariance, base);
         self.values.clear();
-        if base.is_empty() || !self.solver.solve(Wanted::ALL) {
-            return self.values.extend(candidates.iter().map(|&j| variances[j].ln()));
+        if base.is_empty() || count == 0 || !self.solver.solve(Wanted::ALL) {
+            self.values.extend(candidates.iter().map(|&j| variances[j].ln()));
+            return &self.values;
         }
-        match covariance.form() {
-            Form::Factor(factor) if narrow => {
-                self.border.fill(factor.ncols(), count, |l, j| factor[(candidates[j], l)])
-            }
-            _ => covariance.gather(base, candidates, &mut self.border),
+        if !gather_points(covariance, candidates, &mut self.border) {
+            covariance.gather(base, candidates, &mut self.border);
+        } else if !narrow {
+            gather_points(covariance, base, &mut self.points);
+            multiply_transposed(&mut self.rotated, &self.points, &self.border, Shape::Full);
+            std::mem::swap(&mut self.rotated, &mut self.border);
         }
         multiply_transposed(&mut self.rotated, &self.solver.vectors, &self.border, Shape::Full);
         let (poles, order) = (&mut self.solver.values, self.rotated.rows());
@@ -81,8 +92,9 @@ impl Neighbours {
         let roots = order + usize::from(!narrow);
         let by_determinant = roots == t || (!narrow && roots - t < t && poles[order - 1] > 1e-4 * unit);
         let wanted = if by_determinant { t..roots } else { 0..t };
-        self.work +=
-            (order * order) as f64 * (10 * order + count) as f64 + (30 * wanted.len() * order * count) as f64;
+        *work += (order * order) as f64 * (60.0 + 0.6 * order as f64);
+        *work += (order * count) as f64
+            * (5.0 + 0.1 * (order as f64 + entry_cost(covariance)) + 5.0 * wanted.len() as f64);
         self.products.clear();
         self.products.resize(count, 1.0);
         if !wanted.is_empty() {
@@ -98,7 +110,8 @@ impl Neighbours {
         }
         let logarithms = self.products.iter().map(|product| product.ln() + wanted.len() as f64 * unit.ln());
         if !by_determinant {
-            return self.values.extend(logarithms);
+            self.values.extend(logarithms);
+            return &self.values;
         }
         column_squares(&mut self.squares, &self.rotated, |l| 1.0 / poles[l]);
         let determinant: f64 = poles.iter().map(|pole| pole.ln()).sum();
@@ -106,10 +119,17 @@ impl Neighbours {
             let ratio = if narrow { 1.0 + explained } else { (variances[j] - explained).max(0.0) };
             self.values.push((determinant + ratio.ln() - least).max(f64::NEG_INFINITY));
         }
+        &self.values
     }
 
     /// For each row of a subset of more than t, the objective without it, less a constant.
-    pub fn removals(&mut self, covariance: &Covariance, subset: &[usize], t: usize) {
+    pub fn removals(
+        &mut self,
+        covariance: &Covariance,
+        subset: &[usize],
+        t: usize,
+        work: &mut f64,
+    ) -> &[f64] {
         let order = subset.len();
         covariance.gather(subset, subset, &mut self.solver.matrix);
         self.values.clear();
@@ -124,37 +144,9 @@ impl Neighbours {
                 .fill(order + 1, order, |l, i| if l < order { vectors[(i, l)].powi(2) as f32 } else { 0.0 });
             self.secular.multiply_by_roots(0.0, 1..t + 1, &mut self.values);
         }
-        self.work += (order * order * (10 * order + 30 * t)) as f64;
+        *work +=
+            (order * order) as f64 * (60.0 + 0.6 * order as f64 + 5.0 * t as f64 + entry_cost(covariance));
         self.values.iter_mut().for_each(|product| *product = product.ln().max(f64::NEG_INFINITY));
-    }
-
-    /// For t = s: entry (a, j) of the result is the factor by which the determinant grows when
-    /// candidate j takes the place of row a. `None` for a singular subset.
-    pub fn exchanges(
-        &mut self,
-        covariance: &Covariance,
-        subset: &[usize],
-        candidates: &[usize],
-    ) -> Option<&Dense<f64>> {
-        let s = subset.len();
-        self.work += (s * s * (s + candidates.len())) as f64;
-        covariance.gather(subset, subset, &mut self.solver.matrix);
-        eliminate(&mut self.solver.matrix, s).then_some(())?;
-        invert_factor(&mut self.inverse, &self.solver.matrix);
-        covariance.gather(subset, candidates, &mut self.border);
-        multiply(&mut self.rotated, &self.inverse, &self.border, Shape::LowerLeft);
-        column_squares(&mut self.squares, &self.rotated, |_| 1.0);
-        self.squares
-            .iter_mut()
-            .zip(candidates)
-            .for_each(|(square, &j)| *square = covariance.variances()[j] - *square);
-        column_squares(&mut self.products, &self.inverse, |_| 1.0);
-        multiply_transposed(&mut self.border, &self.inverse, &self.rotated, Shape::LowerLeft);
-        for (a, precision) in self.products.iter().enumerate() {
-            for (entry, left) in self.border.row_mut(a).iter_mut().zip(&self.squares) {
-                *entry = *entry * *entry + precision * left;
-            }
-        }
-        Some(&self.border)
+        &self.values
     }
 }

@@ -1,0 +1,39 @@
+//! A rough guess at the work of a whole proof.
+//!
+//! If every branching lowered the bound by l on one side and by r on the other, closing a gap g would
+//! take e^{ag} nodes, where e^{−al} + e^{−ar} = 1 (Le Bodic and Nemhauser).
+
+use super::node::Origin;
+use crate::tuning::branching::{FIRST_FALL, FORECAST_EVERY};
+
+#[derive(Debug, Default)]
+pub struct Forecast {
+    /// For dropping and for choosing a variable: the sum of the falls, and their number.
+    falls: [(f64, f64); 2],
+    relaxations: u64,
+}
+
+impl Forecast {
+    pub fn observe(&mut self, origin: Origin, bound: f64, cutoff: f64) {
+        let (fall, (sum, count)) =
+            (origin.parent_bound - bound.max(cutoff), &mut self.falls[usize::from(origin.chosen)]);
+        if fall.is_finite() {
+            (*sum, *count) = (*sum + fall.max(0.0), *count + 1.0);
+        }
+    }
+
+    /// To be called after each relaxation, with the work on them all. Gives a new guess now and then.
+    pub fn proof_work(&mut self, gap: f64, work: f64) -> Option<f64> {
+        self.relaxations += 1;
+        (self.relaxations < FORECAST_EVERY || self.relaxations.is_multiple_of(FORECAST_EVERY))
+            .then_some(())?;
+        let [dropping, choosing] = self.falls.map(|(sum, count)| (sum + FIRST_FALL) / (count + 1.0));
+        // Newton's method rises to the root of this convex function without passing it.
+        let mut rate = 0.0;
+        for _ in 0..30 {
+            let [a, b] = [dropping, choosing].map(|fall| f64::exp(-rate * fall));
+            rate += (a + b - 1.0) / (dropping * a + choosing * b);
+        }
+        Some((rate * gap.max(0.0)).exp() * work / self.relaxations as f64)
+    }
+}
