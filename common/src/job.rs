@@ -128,7 +128,8 @@ pub struct Job {
 
 /// The result of a job. A feasible subset in the job's subproblems is in one of `open`, or has
 /// an objective of at most the greater of `discarded_bound` and the best subset's value. Of subsets
-/// that differ only in [twins](Problem::are_twins), one stands for all.
+/// that [twins](Problem::are_twins) or other symmetries map to each other, one stands for all, and it may lie in
+/// another job of the same search.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Report {
     /// The nodes still open, those never begun included. Each lies inside one of the job's

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::{Constraint, Covariance, Evaluation, Incumbent, Objective, ProblemError};
+use crate::{Constraint, Covariance, Evaluation, Form, Incumbent, Objective, ProblemError};
 
 /// Choose s variables whose covariance matrix has the greatest product of t largest eigenvalues.
 #[derive(Clone, Debug)]
@@ -99,6 +99,11 @@ impl Problem {
     /// eigenvalue would drown in the rounding of AAᵀ.
     pub fn is_unfit_to_form(&self) -> bool {
         self.covariance.whitened(self.t).is_none() && self.covariance.is_unfit_to_form(self.t)
+    }
+
+    /// Whether the objective is the determinant of a design's information matrix.
+    pub fn is_d_optimal(&self) -> bool {
+        matches!(self.preconditioned().0.form(), Form::Factor(factor) if factor.ncols() == self.t)
     }
 
     /// The number of variables.

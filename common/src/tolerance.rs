@@ -22,3 +22,7 @@ pub const ROUNDING: f64 = 1e-9;
 
 /// With exact relaxations, a weight this close to 0 or 1 is an integer, as in the paper.
 pub const INTEGRALITY: f64 = 1e-5;
+
+/// Subsets that a symmetry maps to each other differ by at most this, where the numbers are symmetric only
+/// up to rounding. Every bound of such a problem is raised by it.
+pub const SYMMETRY: f64 = 1e-7;

@@ -27,9 +27,7 @@ fn a_square_design_is_not_taken_for_its_matrix() {
 
 #[test]
 fn nor_is_a_design_of_another_shape() {
-    let result = solve("wide-design.csv --input design -s 3 -t 3 --node-limit 100");
-    assert_close(&result["objective"], 7.677864, 1e-6);
-    assert!(number(&result["bound"]) >= 7.677863, "{result}");
+    proves("wide-design.csv --input design -s 3 -t 3", 7.677864);
 }
 
 #[test]

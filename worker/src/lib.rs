@@ -7,10 +7,12 @@
 //! | `client` | gRPC |
 //! | `context` | The front door |
 //! | `tree` | A node, its presolve, fixing and branching, and the closing of parts of the tree |
+//! | `enumeration` | Closing a node by going through its subsets |
 //! | `heuristics` | Subsets, never bounds |
 //! | `relaxation` | Each bound, the ascent, and the choice among them |
 //! | `certificate` | Cuts, and what follows from them |
 //! | `instance` | The problem with its settings |
+//! | `symmetry` | The permutations that keep the problem |
 //! | `polytope` | The constraints: projection, propagation, the simplex method |
 //! | `index`, `tuning` | Variables and positions; every threshold |
 
@@ -18,6 +20,7 @@ mod certificate;
 #[cfg(feature = "client")]
 pub mod client;
 mod context;
+mod enumeration;
 mod heuristics;
 mod index;
 mod instance;
@@ -25,6 +28,7 @@ mod instance;
 #[doc(hidden)]
 pub mod polytope;
 mod relaxation;
+mod symmetry;
 #[cfg(test)]
 mod tests;
 mod tree;

@@ -21,11 +21,25 @@ pub struct Switches {
     pub sifted: usize,
     /// Tests turn the heuristics off, since a good incumbent hides a bad cut.
     pub heuristics: bool,
+    /// The most work that one enumeration may be expected to take, unless a relaxation takes more: an idle
+    /// thread waits so long for a share of it. Zero turns enumeration off.
+    pub longest_enumeration: f64,
+    /// An enumeration is broken off after this much more than was expected.
+    pub enumeration_overrun: f64,
 }
 
 impl Default for Switches {
     fn default() -> Self {
-        Self { large: 300, huge: 1200, linx: 3000, working_set: 100, sifted: 4000, heuristics: true }
+        Self {
+            large: 300,
+            huge: 1200,
+            linx: 3000,
+            working_set: 100,
+            sifted: 4000,
+            heuristics: true,
+            longest_enumeration: 1e8,
+            enumeration_overrun: 2e6,
+        }
     }
 }
 
@@ -115,10 +129,11 @@ pub mod race {
     pub const WITHIN_REACH: f64 = 2.0;
     /// At a large node its steps are dearer.
     pub const WITHIN_REACH_IF_LARGE: f64 = 1.5;
-    /// DDGFact's gap counts at this share, as its nodes cost far less.
-    pub const DDGFACT_HANDICAP: f64 = 0.45;
-    /// Linx needs no eigenproblem.
-    pub const LINX_HANDICAP: f64 = 0.7;
+    /// Cheap nodes make up for a wider gap, so a gap counts times this power of a step's work: a bound
+    /// seven times as fast may have twice the gap.
+    pub const COST_POWER: f64 = 0.35;
+    /// What every step costs beside its evaluation, a share of its node's own work included.
+    pub const STEP_OVERHEAD: f64 = 5e3;
 }
 
 /// DDGFact.
@@ -128,6 +143,8 @@ pub mod ddgfact {
     pub const SINGLE_SPREAD: f64 = 3e3;
     /// Eigenvalues below this many times their noise have no direction worth keeping.
     pub const ABOVE_NOISE: f64 = 8.0;
+    /// Beyond this condition number the information is nearly singular, and its small eigenvalues need a floor.
+    pub const CHOLESKY_CONDITION: f64 = 1e12;
     /// A design in raw units is rotated by Jacobi's method up to this width, where a step takes a second.
     pub const ROTATED_WIDTH: usize = 200;
 }
@@ -210,6 +227,8 @@ pub mod determinant {
     pub const LINX_UNTUNED: f64 = 0.2;
     /// An inverse is of use while its error costs the bound less than a tenth of the gap.
     pub const TOLERABLE_INVERSE_ERROR: f64 = 1e-7;
+    /// An equivalent of a design may cost more, as its bound is often far better than the design's own.
+    pub const TOLERABLE_SOLVE_ERROR: f64 = 1e-4;
 }
 
 /// Shor's r-algorithm, for the Lagrangian spectral bound.
@@ -245,10 +264,83 @@ pub mod branching {
     pub const DEEPEST_FALL: f64 = 1.0;
     /// A weight that moved less counts as having moved this far, or its pseudocost would explode.
     pub const LEAST_DISTANCE: f64 = 0.05;
+    /// Where enumeration does much of the work, the child with a pick fewer is cheap whatever its bound.
+    /// Its fall then counts only to this power.
+    pub const LEAST_CHOOSING_POWER: f64 = 0.2;
+    /// The power falls to that from 1 as enumeration's share rises through this range.
+    pub const MUCH_ENUMERATION: std::ops::Range<f64> = 0.1..0.3;
     /// The forecast of the tree is renewed after this many relaxations; it changes slowly.
     pub const FORECAST_EVERY: u64 = 16;
+    /// Until it has seen a branching, it assumes that each lowers the bound by this.
+    pub const USUAL_FALL: f64 = 0.01;
+    /// The bounds for a determinant answer more to one.
+    pub const USUAL_DETERMINANT_FALL: f64 = 0.08;
     /// A large root is bounded again while fixing leaves less than this share of it.
     pub const SHRUNK_ROOT: f64 = 0.75;
+}
+
+/// Enumeration. Work is in estimated nanoseconds.
+pub mod enumeration {
+    /// The random paths of an estimate. It only has to be right within a small factor.
+    pub const PROBES: f64 = 8.0;
+    /// More are made while they cost less than this share of the estimate.
+    pub const PROBING_SHARE: f64 = 0.003;
+    /// So few picks are worth enumerating however few the free rows.
+    pub const FEW_PICKS: usize = 6;
+    /// What a subset costs that must be evaluated.
+    pub const LEAF_WORK: f64 = 1e4;
+    /// The work between two looks at the limits.
+    pub const CHECK_EVERY: f64 = 2e5;
+    /// An enumeration may take this many times its estimate, beside the overrun of the switches.
+    pub const OVERRUN: f64 = 5.0;
+    /// In place of a relaxation, it is given up after the work of this many.
+    pub const UNRELAXED_OVERRUN: f64 = 2.0;
+    /// An enumeration of more than this many relaxations gains little over splitting it first.
+    pub const OF_INTEREST: f64 = 300.0;
+    /// Estimates may take this share of the work on relaxations with as many picks left, beside what
+    /// enumerations there repay.
+    pub const ESTIMATING_SHARE: f64 = 0.02;
+    /// No more than the work of this many relaxations is saved up for them.
+    pub const CREDIT: f64 = 3.0;
+    /// Where enumeration seems the better, branching still gets this share, to show otherwise.
+    pub const EXPLORING_SHARE: f64 = 0.05;
+    /// A node that shows the cost of branching is split until its parts are this many times smaller.
+    pub const TRIAL_DEPTH: f64 = 4.0;
+    /// The weight that earlier observations keep at each new one.
+    pub const MEMORY: f64 = 0.95;
+    /// The same at each relaxation, for the share of enumeration in the work.
+    pub const LONG_MEMORY: f64 = 0.998;
+    /// A relaxation with no warm start costs about this many of its children's.
+    pub const COLD_START: f64 = 10.0;
+    /// A root whose relaxation costs less than this always gets it, for `root_bound`.
+    pub const CHEAP_ROOT: f64 = 2e6;
+
+    /// For t = 1: a level is bounded again while that leaves less than this share of its candidates.
+    pub const RESCREEN: f64 = 0.7;
+    /// For t < s: the least shift, as a share of λ_t. Below it, subsets of lower rank would pass.
+    pub const LEAST_SHIFT: f64 = 0.7;
+    /// The entries of its matrices at all levels, which take 64 MB.
+    pub const MOST_COMPLEX_ENTRIES: usize = 500_000;
+    /// What rounding may cost its bound.
+    pub const TOLERABLE_ERROR: f64 = 1e-3;
+}
+
+/// Symmetry.
+pub mod symmetry {
+    /// Beyond this order none is sought: the classes of the entries would take over 32 MB.
+    pub const GREATEST_ORDER: usize = 2048;
+    /// Entries closer than this share of the greatest variance are taken for equal. The bound covers it.
+    pub const SAME_ENTRY: f64 = 5e-15;
+    /// Constraints colour pairs of variables while that takes no more steps than this.
+    pub const PAIR_STEPS: usize = 30_000_000;
+    /// The search at one node may take this many times the work of checking a permutation.
+    pub const CHECKS: f64 = 100.0;
+    /// And this much more.
+    pub const ALLOWANCE: f64 = 2e5;
+    /// Searches that fix no variable may take this share of the work on the tree.
+    pub const FRUITLESS_SHARE: f64 = 0.1;
+    /// And those of this many nodes beside.
+    pub const FRUITLESS_SEARCHES: f64 = 20.0;
 }
 
 /// How a thread shares its work, which is counted in estimated nanoseconds.
@@ -264,23 +356,25 @@ pub mod schedule {
     pub const ODDS_OUT_OF_SIGHT: f64 = 8.0;
     /// Both are reached only after this much work on the tree: until then it may yet end at once, and
     /// the forecast is poor.
-    pub const RAMP: f64 = 1.5e8;
+    pub const RAMP: f64 = 2e8;
     /// With one in sight, a better subset only prunes sooner.
-    pub const ODDS_IN_SIGHT: f64 = 0.15;
+    pub const ODDS_IN_SIGHT: f64 = 0.05;
     /// The local search never quite stops.
     pub const LEAST_ODDS: f64 = 0.01;
     /// The odds halve once this many independent chains have ended at the incumbent.
     pub const FEW_CONFIRMATIONS: f64 = 1.5;
     /// Out of sight it takes this many: factorials have a common second-best, and a rare best.
-    pub const MANY_CONFIRMATIONS: f64 = 10.0;
+    pub const MANY_CONFIRMATIONS: f64 = 12.0;
     /// An idle thread goes to sleep after this many.
     pub const IDLE_CONFIRMATIONS: usize = 30;
     /// Rounding at nodes, and climbing from there, may take this share of the tree's work.
-    pub const NODE_HEURISTICS_SHARE: f64 = 0.15;
+    pub const NODE_HEURISTICS_SHARE: f64 = 0.03;
     /// And this much beside, for the first nodes, where it pays most.
-    pub const NODE_HEURISTICS_ALLOWANCE: f64 = 2e7;
+    pub const NODE_HEURISTICS_ALLOWANCE: f64 = 4e6;
     /// A job ends after this much, well before the clock would end it: so a run on one thread repeats.
     pub const LONGEST_JOB: f64 = 1.2e9;
+    /// And once its stack holds this many rows, which take forty times their memory in the pool.
+    pub const MOST_STACKED_ROWS: usize = 200_000;
     /// A pass over the root that took this much is reported at once, so that its bound is known.
     pub const REPORTED_ROOT: f64 = 5e7;
 }

@@ -135,6 +135,14 @@ impl Covariance {
         }
     }
 
+    /// The multiplications that one entry of C costs.
+    pub fn entry_cost(&self) -> f64 {
+        match &self.form {
+            Form::Matrix(_) => 1.0,
+            Form::Factor(factor) => factor.ncols() as f64,
+        }
+    }
+
     /// Writes C\[rows, columns\] to `out`.
     pub fn gather(&self, rows: &[usize], columns: &[usize], out: &mut Dense<f64>) {
         out.reset(rows.len(), columns.len());

@@ -83,9 +83,11 @@ impl LocalSearch {
         self.work += work;
     }
 
-    /// How many independent chains have ended at this value, and none above it.
+    /// How many independent chains have ended at this value, and none above it. They count up to
+    /// double where hardly any has ended elsewhere.
     pub fn confirmations(&self, value: f64) -> usize {
-        if self.record.0 >= value - SAME_VALUE { self.record.1 } else { 0 }
+        let count = if self.record.0 >= value - SAME_VALUE { self.record.1 } else { 0 };
+        count + count * count / self.chains.max(1)
     }
 
     /// Whether there is any choice to make.

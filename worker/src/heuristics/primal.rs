@@ -80,6 +80,10 @@ impl PrimalHeuristics {
         self.incumbent.as_ref().map_or(f64::NEG_INFINITY, |incumbent| incumbent.value)
     }
 
+    pub fn subset(&self) -> Option<&[usize]> {
+        self.incumbent.as_ref().map(|incumbent| &incumbent.subset[..])
+    }
+
     /// The work on the tree so far.
     pub fn tree_work(&self) -> f64 {
         self.schedule.tree_work()
@@ -110,6 +114,19 @@ impl PrimalHeuristics {
                 (Some(found), true, self.at_nodes.visits);
         }
         Some(value)
+    }
+
+    /// Judges a subset on which a proof rests, unless it is surely no better than the incumbent.
+    pub fn examine(&mut self, subset: Vec<usize>, link: &dyn Link, work: &mut f64) {
+        let (problem, value) = (&self.instance.problem, self.value());
+        let (covariance, offset) = problem.preconditioned();
+        let is_determinant = problem.t() == problem.s() || problem.is_d_optimal();
+        if is_determinant
+            || offset + self.at_nodes.neighbours.ceiling(covariance, &subset, problem.t(), work) > value
+        {
+            *work += 2000.0 + subset.len().pow(2) as f64 * (40.0 + covariance.entry_cost());
+            self.offer(&subset, link);
+        }
     }
 
     /// Judges it unless its estimate shows that to be idle. With no incumbent, no estimate is trusted.
@@ -146,6 +163,10 @@ impl PrimalHeuristics {
         if let Some(subset) = subset {
             self.offer(&subset, link);
             self.climb(subset, link);
+        }
+        // For t = 1 the rows' greatest entries are as cheap as greedy, and far better.
+        if self.instance.problem.t() == 1 && self.may_search() && !link.should_stop() {
+            self.advance(link);
         }
     }
 

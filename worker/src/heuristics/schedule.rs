@@ -41,7 +41,7 @@ impl Schedule {
             Some(work) if work > horizon => (ramp * ODDS_OUT_OF_SIGHT, MANY_CONFIRMATIONS),
             Some(_) => (ODDS_IN_SIGHT, FEW_CONFIRMATIONS),
         };
-        (odds / (1.0 + (confirmations as f64 / doubt).powi(2))).max(LEAST_ODDS)
+        (odds / (1.0 + (confirmations as f64 / doubt).powi(4))).max(LEAST_ODDS)
     }
 }
 

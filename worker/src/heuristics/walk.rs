@@ -76,7 +76,7 @@ pub fn kick(walk: &mut Walk, subset: &mut [usize], pool: &[usize]) {
 pub fn magnitudes(walk: &mut Walk, variable: usize, others: &[usize]) -> Vec<f64> {
     let mut row = Dense::default();
     walk.covariance().gather(&[variable], others, &mut row);
-    *walk.work += others.len() as f64 * (15.0 + 1.5 * entry_cost(walk.covariance()));
+    *walk.work += others.len() as f64 * (15.0 + 1.5 * walk.covariance().entry_cost());
     row.row(0).iter().map(|entry| entry.abs()).collect()
 }
 
@@ -135,12 +135,4 @@ pub fn gather_points(covariance: &Covariance, variables: &[usize], out: &mut Den
         out.row_mut(l).iter_mut().zip(variables).for_each(|(entry, &i)| *entry = column[i]);
     }
     true
-}
-
-/// The multiplications that one entry of C costs.
-pub fn entry_cost(covariance: &Covariance) -> f64 {
-    match covariance.form() {
-        Form::Matrix(_) => 1.0,
-        Form::Factor(factor) => factor.ncols() as f64,
-    }
 }

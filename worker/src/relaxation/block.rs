@@ -43,6 +43,14 @@ pub trait Block: Default + Send {
     }
 }
 
+/// A block on which the node is a problem of the greatest minor of another matrix.
+pub trait MinorBlock: Block {
+    /// Whether that minor is on the rows that a subset leaves out.
+    const IS_COMPLEMENT: bool;
+
+    fn minor(&self) -> &MatrixBlock;
+}
+
 /// The semidefinite matrix of the rows.
 #[derive(Clone, Debug, Default)]
 pub struct MatrixBlock {

@@ -21,8 +21,6 @@ pub struct Method {
     pub code: MethodCode,
     /// Where it is offered. Several in one regime race.
     pub regimes: &'static [Regime],
-    /// What its gap is multiplied by in a race: cheap nodes make up for a wider one.
-    pub handicap: f64,
     /// How many scale factors its warm start has for each row: up to two.
     pub scalings: usize,
     pub new: fn() -> Box<dyn Bound>,
@@ -39,6 +37,10 @@ pub enum Regime {
     LargeDeterminant,
     /// t = s after the Schur complement.
     Determinant,
+    /// The same for a D-optimal design, whose own relaxation is far cheaper.
+    SaturatedDesign,
+    /// A D-optimal design of more runs than terms, with few enough free rows to form their matrix.
+    Design,
     /// Once at the root, after the others, which it may leave no better. A bound declines where it does
     /// not apply or cannot win, and leaves the rows alone.
     Safeguard,

@@ -54,25 +54,23 @@ impl Portfolio {
         }
     }
 
-    fn is_d_optimal(instance: &Instance) -> bool {
-        Self::width(instance) == instance.problem.t()
-    }
-
     /// What kind of node this is, for the bound that the user asked for.
     pub fn regime(instance: &Instance, kind: BoundKind, rows: &LiveRows, schur: bool) -> Regime {
         let (problem, switches, live) = (&instance.problem, &instance.switches, rows.count());
         let is_determinant = problem.t() == problem.s();
         // Where t is a design's width, a shift has nothing to gain and DDGFact is far cheaper.
-        let (width, is_d_optimal) = (Self::width(instance), Self::is_d_optimal(instance));
+        let (width, is_d_optimal) = (Self::width(instance), instance.problem.is_d_optimal());
         match kind {
             BoundKind::Spectral | BoundKind::Ddgfact => Regime::Asked(kind),
             _ if width <= ROTATED_WIDTH && problem.is_unfit_to_form() => Regime::LowRank,
             BoundKind::Linx if is_determinant && live <= switches.linx => Regime::Asked(kind),
             _ if live > switches.huge => Regime::LowRank,
             BoundKind::Shifted => Regime::Asked(kind),
-            _ if live > switches.large && is_d_optimal => Regime::LowRank,
+            _ if is_d_optimal && rows.free.len() > switches.large => Regime::LowRank,
             _ if is_determinant && schur && rows.free.len() > switches.large => Regime::LargeDeterminant,
+            _ if is_determinant && schur && is_d_optimal => Regime::SaturatedDesign,
             _ if is_determinant && schur => Regime::Determinant,
+            _ if is_d_optimal && schur => Regime::Design,
             _ if is_d_optimal => Regime::LowRank,
             _ => Regime::General,
         }
@@ -86,14 +84,12 @@ impl Portfolio {
         let is_sieve = rows.method.is_none()
             && rows.free.len() > instance.switches.large
             && matches!(strategy.bound, BoundKind::Auto | BoundKind::Shifted);
-        // Where it won the race at a large root, it serves all the way down.
-        let has_won = !is_root
-            && problem.t() == problem.s()
-            && !matches!(regime, Regime::Asked(_))
-            && self.offers(Regime::LowRank, rows.method).is_some();
         // The spectral bound squares the design, and would prune nothing.
         let is_blind = strategy.bound == BoundKind::Spectral && problem.is_unfit_to_form();
-        if is_sieve || has_won || is_blind { Regime::LowRank } else { regime }
+        // Where it won the race at a large root, it serves all the way down.
+        let has_won =
+            !is_root && regime == Regime::Determinant && self.offers(Regime::LowRank, rows.method).is_some();
+        if is_sieve || is_blind || has_won { Regime::LowRank } else { regime }
     }
 
     /// Bounds a node of the search.
@@ -118,14 +114,14 @@ impl Portfolio {
             None => Goal { cutoff, steps: steps::COLD, until: Until::Hopeless, schur: true },
         };
         let (mut task, mut solution) = (Task { instance, rows, certificate, goal, monitor }, None);
-        if is_first && Self::is_d_optimal(instance) {
+        if is_first && instance.problem.is_d_optimal() {
             let goal = Goal { cutoff, ..Goal::converged(steps::CONTINUOUS_DESIGN, false) };
             solution = Some(self.solve(self.first(Regime::LowRank), Task { goal, ..task.again() }));
         }
         if solution.is_none() || (regime != Regime::LowRank && task.certificate.bound() > cutoff) {
             solution = match warm {
                 None if has_rivals => {
-                    race(self.offered(regime), task.again(), |method, task| self.solve(method, task))
+                    race(self.offered(regime), task.again(), |method, task| self.try_solve(method, task))
                 }
                 _ => Some(self.solve(warm.unwrap_or_else(|| self.first(regime)), task.again())),
             };
@@ -140,19 +136,20 @@ impl Portfolio {
     pub fn safeguard(&mut self, mut task: Task) {
         for method in self.offered(Regime::Safeguard) {
             if task.certificate.bound() > task.goal.cutoff {
-                self.evaluations +=
-                    self.state(method).solve(task.again()).map_or(0, |solution| solution.evaluations);
+                self.try_solve(method, task.again());
             }
         }
     }
 
-    /// Runs one method or, where it declines the node, the one that serves every node.
+    /// Runs one method or, where it declines the node, one that serves every node.
     pub fn solve(&mut self, method: &'static Method, mut task: Task) -> Solution {
-        let solution = self.state(method).solve(task.again());
-        let solution = solution.or_else(|| self.state(self.first(Regime::General)).solve(task));
-        solution
-            .inspect(|it| self.evaluations += it.evaluations)
-            .expect("the general bound serves every node")
+        let fallback = if task.instance.problem.is_d_optimal() { Regime::LowRank } else { Regime::General };
+        let solution = self.try_solve(method, task.again());
+        solution.or_else(|| self.try_solve(self.first(fallback), task)).expect("this bound serves every node")
+    }
+
+    fn try_solve(&mut self, method: &'static Method, task: Task) -> Option<Solution> {
+        self.state(method).solve(task).inspect(|solution| self.evaluations += solution.evaluations)
     }
 
     fn state(&mut self, method: &'static Method) -> &mut dyn Bound {

@@ -15,8 +15,10 @@ use crate::relaxation::bound::{Goal, Regime, Task, Until};
 use crate::relaxation::bounds::METHODS;
 use crate::relaxation::bounds::complement::Complement;
 use crate::relaxation::bounds::design::Design;
+use crate::relaxation::bounds::equivalents::{LeftOutBlock, PriorBlock};
 use crate::relaxation::bounds::factorization::Factorization;
 use crate::relaxation::bounds::linx::Linx;
+use crate::relaxation::bounds::on_minor::OnMinor;
 use crate::relaxation::bounds::shifted::Shifted;
 use crate::relaxation::concave::{Parameters, Relaxation};
 use crate::relaxation::{LiveRows, Portfolio, variables};
@@ -60,6 +62,9 @@ pub fn relaxations(problem: &Problem, node: &LiveRows) -> Vec<(String, Box<dyn L
             ("shifted", load::<Shifted<false>>(problem, node, schur)),
             ("scaled", load::<Shifted<true>>(problem, node, schur)),
             ("linx", load::<Linx>(problem, node, schur).filter(|_| square)),
+            ("prior", load::<OnMinor<PriorBlock, Shifted<true>>>(problem, node, schur)),
+            ("left out", load::<OnMinor<LeftOutBlock, Shifted<true>>>(problem, node, schur)),
+            ("left out, linx", load::<OnMinor<LeftOutBlock, Linx>>(problem, node, schur)),
             ("complement", load::<Complement>(problem, node, schur)),
         ] {
             all.extend(loaded.map(|loaded| (format!("{name}, Schur complement: {schur}"), loaded)));

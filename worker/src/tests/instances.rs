@@ -21,6 +21,7 @@ pub enum Kind {
     MixedUnits,
     IllConditioned,
     Rounded,
+    Ring,
     Design,
     RepeatedDesign,
     Factorial,
@@ -29,6 +30,8 @@ pub enum Kind {
     SquareDesign,
     AliasedDesign,
     RawPolynomial,
+    Comparisons,
+    WeakPrior,
 }
 
 pub fn random(rng: &mut Rng, rows: usize, columns: usize) -> DMatrix<f64> {
@@ -45,13 +48,35 @@ pub fn factorial(factors: usize) -> DMatrix<f64> {
     DMatrix::from_fn(1 << factors, factors + 1, level)
 }
 
+/// Every comparison of two treatments; the last treatment is the baseline.
+pub fn comparisons(treatments: usize) -> DMatrix<f64> {
+    let pairs: Vec<(usize, usize)> = (0..treatments).flat_map(|b| (0..b).map(move |a| (a, b))).collect();
+    DMatrix::from_fn(pairs.len(), treatments - 1, |i, l| {
+        f64::from(pairs[i].0 == l) - f64::from(pairs[i].1 == l)
+    })
+}
+
+/// Sites on a circle, shuffled and with random signs. Most are symmetric only up to some noise.
+pub fn ring(rng: &mut Rng, n: usize) -> Covariance {
+    let (length, noise) = (between(rng, 0.5, 4.0), one_of(rng, &[0.0, 0.0, 2e-16, 2e-15, 1e-13, 1e-9, 1e-5]));
+    let (mut sites, signs): (Vec<usize>, Vec<f64>) = (0..n).map(|i| (i, one_of(rng, &[1.0, -1.0]))).unzip();
+    rng.shuffle(&mut sites);
+    let errors = random(rng, n, n);
+    let entry = |i: usize, j: usize| {
+        let steps = sites[i].abs_diff(sites[j]);
+        let correlation = (-(steps.min(n - steps) as f64) / length).exp();
+        signs[i] * signs[j] * correlation + noise * errors[(i.min(j), i.max(j))]
+    };
+    Covariance::from_matrix(DMatrix::from_fn(n, n, entry)).unwrap()
+}
+
 fn covariance(rng: &mut Rng, kind: Kind, n: usize) -> Covariance {
     let width = match kind {
         Kind::Singular => rng.usize(1..n),
         Kind::Design | Kind::RepeatedDesign | Kind::MixedUnitsDesign => rng.usize(1..=n.min(5)),
         Kind::WideDesign => n + rng.usize(0..20),
         Kind::IllConditioned | Kind::SquareDesign => n,
-        Kind::AliasedDesign => rng.usize(1..=n.min(4)),
+        Kind::AliasedDesign | Kind::WeakPrior => rng.usize(1..=n.min(4)),
         _ => n + 2,
     };
     let mut points = random(rng, n, width);
@@ -91,6 +116,12 @@ fn covariance(rng: &mut Rng, kind: Kind, n: usize) -> Covariance {
                 |i: usize, j: usize| ((-(i.abs_diff(j) as f64 / length).powi(2)).exp() * 1e10).round() / 1e10;
             return Covariance::from_matrix(DMatrix::from_fn(n, n, entry)).unwrap();
         }
+        Kind::Ring => return ring(rng, n),
+        Kind::Comparisons => points = comparisons(if n < 7 { 4 } else { 5 }),
+        Kind::WeakPrior => {
+            let strength = one_of(rng, &[1.0, 1e-3, 1e-6]);
+            points.rows_mut(0, width).copy_from(&(DMatrix::identity(width, width) * strength));
+        }
         Kind::AliasedDesign => points = &points * random(rng, width, width + 2),
         Kind::RawPolynomial => {
             let (first, step) = one_of(rng, &[(0.0, 10.0), (280.0, 2.0), (1900.0, 10.0)]);
@@ -108,7 +139,7 @@ fn covariance(rng: &mut Rng, kind: Kind, n: usize) -> Covariance {
 pub fn of_kind(rng: &mut Rng, kind: Kind) -> Problem {
     let n = rng.usize(3..=12);
     let covariance = covariance(rng, kind, n);
-    let s = rng.usize(1..n);
+    let s = rng.usize(1..covariance.n());
     let most = s.min(covariance.rank());
     let t = if rng.bool() { most } else { rng.usize(1..=most) };
     Problem::new(covariance, s, t).unwrap()
@@ -116,7 +147,8 @@ pub fn of_kind(rng: &mut Rng, kind: Kind) -> Problem {
 
 pub fn any_kind(rng: &mut Rng) -> Kind {
     use Kind::*;
-    let matrices = [Generic, Correlation, Singular, RepeatedRows, ZeroRows, Ties, Huge, Tiny, MixedUnits];
+    let matrices =
+        [Generic, Correlation, Singular, RepeatedRows, ZeroRows, Ties, Huge, Tiny, MixedUnits, Ring, Ring];
     let designs = [
         Design,
         RepeatedDesign,
@@ -126,6 +158,8 @@ pub fn any_kind(rng: &mut Rng) -> Kind {
         SquareDesign,
         AliasedDesign,
         RawPolynomial,
+        Comparisons,
+        WeakPrior,
     ];
     match rng.u8(..10) {
         0..5 => one_of(rng, &matrices),

@@ -5,14 +5,16 @@ use std::fs;
 use std::path::Path;
 
 /// From the top down.
-const LAYERS: [&str; 10] = [
+const LAYERS: [&str; 12] = [
     "client",
     "context",
     "tree",
+    "enumeration",
     "heuristics",
     "relaxation",
     "certificate",
     "instance",
+    "symmetry",
     "polytope",
     "index",
     "tuning",

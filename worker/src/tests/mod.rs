@@ -5,6 +5,7 @@
 mod allocation;
 mod cuts;
 mod degenerate;
+mod enumeration;
 mod gradients;
 mod guard;
 mod heuristics;
@@ -15,6 +16,7 @@ mod polytope;
 mod safeguards;
 mod searches;
 mod sizes;
+mod symmetry;
 mod theorems;
 mod units;
 
@@ -72,6 +74,8 @@ fn any_switches(rng: &mut Rng) -> Switches {
         working_set: 0,
         sifted: rng.usize(..4),
         heuristics,
+        longest_enumeration: one_of(rng, &[0.0, 1e8]),
+        enumeration_overrun: one_of(rng, &[f64::NEG_INFINITY, 2e7]),
     };
     if rng.u8(..3) == 0 { Switches { heuristics, ..Switches::default() } } else { lowered }
 }

@@ -74,12 +74,12 @@ impl Ledger {
             self.best = Some(improved);
         }
         let value = self.best.as_ref().map_or(f64::NEG_INFINITY, |best| best.value);
-        assert!(self.discarded_bound <= value + tolerance::PRUNING, "{context}");
+        assert!(self.discarded_bound <= value + tolerance::PRUNING + 1.01 * tolerance::SYMMETRY, "{context}");
         for lost in subsets.iter().filter(|subset| subset.value > value.max(self.discarded_bound)) {
             let is_open = |kept: &Incumbent| {
                 self.open.iter().any(|node| node.covers(&kept.subset) && node.bound >= kept.value)
             };
-            // Twins leave one subset to stand for its equals.
+            // Symmetry leaves one subset to stand for its equals.
             let is_equal = |other: &&Incumbent| (other.value - lost.value).abs() < 1e-9;
             assert!(
                 is_open(lost) || subsets.iter().filter(is_equal).any(is_open),
@@ -124,6 +124,11 @@ fn every_bound_and_rule_finds_the_optimum() {
         }
     });
     let chosen = [Regime::LowRank, Regime::LargeDeterminant, Regime::Determinant, Regime::General];
+    for regime in [Regime::Design, Regime::SaturatedDesign] {
+        assert!(
+            [false, true].iter().all(|&heuristics| reached.borrow().contains(&(regime, true, heuristics)))
+        );
+    }
     for regime in BOUNDS[1..].iter().map(|&kind| Regime::Asked(kind)).chain(chosen) {
         for path in
             [(regime, false, false), (regime, false, true), (regime, true, false), (regime, true, true)]
@@ -149,7 +154,7 @@ impl Link for Hurried {
 }
 
 fn garble(rng: &mut Rng, problem: &Problem, node: &mut Subproblem) {
-    let (code, live) = (rng.u8(..8), problem.n() - node.excluded.count());
+    let (code, live) = (rng.u8(..13), problem.n() - node.excluded.count());
     let mut warm_start = vec![code];
     warm_start.extend(one_of(rng, &[0.0, 30.0, -30.0, 690.0, -690.0, f32::NAN, f32::INFINITY]).to_le_bytes());
     let greatest = one_of(rng, &[0, 3, u8::MAX]);
@@ -157,33 +162,37 @@ fn garble(rng: &mut Rng, problem: &Problem, node: &mut Subproblem) {
     node.warm_start = warm_start.into();
 }
 
+/// Searches in jobs of one node, in any order and by two searchers, and checks each report.
+pub fn assert_loses_nothing(rng: &mut Rng, problem: &Problem, label: &str) {
+    let subsets = feasible(problem);
+    // A share below 1 keeps the root's heuristics from finding the optimum before the bounds are tried.
+    let root = Subproblem { share: 0.5, ..Subproblem::root(problem) };
+    let mut ranked: Vec<&Incumbent> = subsets.iter().collect();
+    ranked.sort_by(|a, b| b.value.total_cmp(&a.value));
+    let runner_up = ranked.get(1).filter(|_| rng.bool()).and_then(|second| problem.incumbent(&second.subset));
+    let (mut ledger, garbled) = (Ledger::new(root, runner_up), rng.bool());
+    // A resumed search may change its strategy.
+    let strategies = [any_strategy(rng), any_strategy(rng)];
+    let mut searchers = strategies.map(|strategy| any_context(rng, problem, strategy).searcher());
+    while !ledger.open.is_empty() {
+        let mut node = ledger.open.swap_remove(rng.usize(..ledger.open.len()));
+        if garbled {
+            garble(rng, problem, &mut node);
+        }
+        let link: &dyn Link = if rng.u8(..8) == 0 { &Hurried } else { &Alone };
+        // This much experience turns strong branching on.
+        let pseudocosts = rng.bool().then(|| Pseudocosts([(0, Tally { sum: 1e5, count: 1e6 })].into()));
+        let job = Job { pseudocosts, ..job(vec![node], ledger.best.clone(), 1) };
+        let report = searchers[rng.usize(..2)].run(job, link).unwrap();
+        ledger.take(report, problem, &subsets, &format!("{label}, {strategies:?}"));
+    }
+}
+
 #[test]
 fn jobs_of_one_node_lose_nothing_whatever_their_warm_starts_and_incumbent() {
     for_seeds(400, |rng| {
         let (kind, problem) = instances::any(rng);
-        let subsets = feasible(&problem);
-        // A share below 1 keeps the root's heuristics from finding the optimum before the bounds are tried.
-        let root = Subproblem { share: 0.5, ..Subproblem::root(&problem) };
-        let mut ranked: Vec<&Incumbent> = subsets.iter().collect();
-        ranked.sort_by(|a, b| b.value.total_cmp(&a.value));
-        let runner_up =
-            ranked.get(1).filter(|_| rng.bool()).and_then(|second| problem.incumbent(&second.subset));
-        let (mut ledger, garbled) = (Ledger::new(root, runner_up), rng.bool());
-        // A resumed search may change its strategy.
-        let strategies = [any_strategy(rng), any_strategy(rng)];
-        let mut searchers = strategies.map(|strategy| any_context(rng, &problem, strategy).searcher());
-        while !ledger.open.is_empty() {
-            let mut node = ledger.open.swap_remove(rng.usize(..ledger.open.len()));
-            if garbled {
-                garble(rng, &problem, &mut node);
-            }
-            let link: &dyn Link = if rng.u8(..8) == 0 { &Hurried } else { &Alone };
-            // This much experience turns strong branching on.
-            let pseudocosts = rng.bool().then(|| Pseudocosts([(0, Tally { sum: 1e5, count: 1e6 })].into()));
-            let job = Job { pseudocosts, ..job(vec![node], ledger.best.clone(), 1) };
-            let report = searchers[rng.usize(..2)].run(job, link).unwrap();
-            ledger.take(report, &problem, &subsets, &format!("{kind:?}, {strategies:?}"));
-        }
+        assert_loses_nothing(rng, &problem, &format!("{kind:?}"));
     });
 }
 

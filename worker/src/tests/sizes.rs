@@ -149,3 +149,26 @@ fn independent_blocks() {
         assert_proves(&problem, BoundKind::Auto, best[(s, t)]);
     }
 }
+
+/// Sparse components, where enumeration does most of the work, on rows of several vectors.
+#[test]
+fn quadruples_with_few_eigenvalues() {
+    const N: usize = 36;
+    let rng = &mut Rng::with_seed(1);
+    for (width, is_standardized) in [(5, true), (50, true), (50, false)] {
+        let mut points = points(rng, N, width);
+        points.row_iter_mut().filter(|_| is_standardized).for_each(|mut row| row /= row.norm());
+        let (covariance, mut optima) = (gram(&points), [f64::MIN; 3]);
+        let triples = (0..N).flat_map(|c| (0..c).flat_map(move |b| (0..b).map(move |a| [a, b, c])));
+        for subset in triples.flat_map(|[a, b, c]| (c + 1..N).map(move |d| [a, b, c, d])) {
+            let mut sum = 0.0;
+            for (optimum, value) in optima.iter_mut().zip(eigenvalues(&covariance.compact(&subset))) {
+                sum += value.ln();
+                *optimum = optimum.max(sum);
+            }
+        }
+        for (t, optimum) in (1..).zip(optima) {
+            assert_proves(&Problem::new(covariance.clone(), 4, t).unwrap(), BoundKind::Auto, optimum);
+        }
+    }
+}

@@ -24,6 +24,8 @@ pub enum Part {
     Unrelaxed,
     /// All of it, after its relaxation.
     Relaxed,
+    /// All of it that an enumeration has passed over.
+    Enumerated,
     /// Its subsets without some variable, which is thereby fixed in.
     Without,
     /// Its subsets with some variable, which is thereby fixed out.
@@ -52,7 +54,7 @@ impl Account {
         };
         self.discarded_bound = self.discarded_bound.max(bound);
         match part {
-            Part::Unrelaxed => {}
+            Part::Unrelaxed | Part::Enumerated => {}
             Part::Relaxed => self.statistics.pruned += 1,
             Part::Without => self.statistics.fixed_to_one += 1,
             Part::With => self.statistics.fixed_to_zero += 1,

@@ -3,17 +3,27 @@
 //! If every branching lowered the bound by l on one side and by r on the other, closing a gap g would
 //! take e^{ag} nodes, where e^{−al} + e^{−ar} = 1 (Le Bodic and Nemhauser).
 
-use super::node::Origin;
-use crate::tuning::branching::{FIRST_FALL, FORECAST_EVERY};
+use gmesp_common::Problem;
 
-#[derive(Debug, Default)]
+use super::node::Origin;
+use crate::tuning::branching::{FIRST_FALL, FORECAST_EVERY, USUAL_DETERMINANT_FALL, USUAL_FALL};
+
+#[derive(Debug)]
 pub struct Forecast {
+    /// The fall that is assumed until one is seen.
+    usual_fall: f64,
     /// For dropping and for choosing a variable: the sum of the falls, and their number.
     falls: [(f64, f64); 2],
     relaxations: u64,
 }
 
 impl Forecast {
+    pub fn new(problem: &Problem) -> Self {
+        let is_determinant = problem.t() == problem.s() || problem.is_d_optimal();
+        let usual_fall = if is_determinant { USUAL_DETERMINANT_FALL } else { USUAL_FALL };
+        Self { usual_fall, falls: Default::default(), relaxations: 0 }
+    }
+
     pub fn observe(&mut self, origin: Origin, bound: f64, cutoff: f64) {
         let (fall, (sum, count)) =
             (origin.parent_bound - bound.max(cutoff), &mut self.falls[usize::from(origin.chosen)]);
@@ -27,7 +37,9 @@ impl Forecast {
         self.relaxations += 1;
         (self.relaxations < FORECAST_EVERY || self.relaxations.is_multiple_of(FORECAST_EVERY))
             .then_some(())?;
-        let [dropping, choosing] = self.falls.map(|(sum, count)| (sum + FIRST_FALL) / (count + 1.0));
+        let [dropping, choosing] = self
+            .falls
+            .map(|(sum, count)| if count > 0.0 { (sum + FIRST_FALL) / count } else { self.usual_fall });
         // Newton's method rises to the root of this convex function without passing it.
         let mut rate = 0.0;
         for _ in 0..30 {

@@ -2,10 +2,14 @@
 
 mod branching;
 mod closing;
+mod enumerating;
 mod forecast;
 mod guard;
 mod node;
+mod orbital;
+mod payoff;
 mod presolve;
+mod processor;
 mod pseudocosts;
 mod searcher;
 mod warm_start;

@@ -1,11 +1,15 @@
 //! A subproblem as a searching thread holds it.
 
+use std::sync::Arc;
+
 use gmesp_common::{IndexSet, Subproblem};
 
 use super::warm_start;
 use crate::certificate::{Certificate, Cut};
+use crate::enumeration::Leftover;
 use crate::index::{Position, Variable};
 use crate::relaxation::{LiveRows, variables};
+use crate::symmetry::Orbits;
 
 /// Where a node is in the tree.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -43,6 +47,8 @@ pub struct Node {
     /// No feasible subset in it is better.
     pub bound: f64,
     pub origin: Option<Origin>,
+    /// Under symmetries that keep the chosen set; `None` until they are sought.
+    pub orbits: Option<Arc<Orbits>>,
     /// Its own cut once it is bounded, and its parent's before; infinite for none. Cuts decide
     /// pruning, so they never travel in a warm start.
     cut: Cut,
@@ -53,7 +59,7 @@ impl Node {
         let (rows, mut cut) = (warm_start::decode(subproblem, n), Cut::default());
         cut.set_constant(f64::INFINITY, rows.free.len());
         let place = if subproblem.is_root() { Place::Root } else { Place::Below { share: subproblem.share } };
-        Self { rows, place, bound: subproblem.bound, origin: None, cut }
+        Self { rows, place, bound: subproblem.bound, origin: None, orbits: None, cut }
     }
 
     pub fn to_subproblem(&self, n: usize) -> Subproblem {
@@ -80,6 +86,7 @@ impl Node {
                 Some(true) => {
                     *constant += costs[at] + 2.0 * f64::EPSILON * (constant.abs() + costs[at].abs());
                     chosen.push(free[at]);
+                    self.orbits = None;
                 }
                 Some(false) => {}
                 None => {
@@ -103,6 +110,16 @@ impl Node {
             if at == position { Some(chosen) } else { also_dropped.binary_search(&at).ok().map(|_| false) }
         });
         child
+    }
+
+    /// The part of the node that an enumeration did not reach.
+    pub fn leftover(&self, Leftover { chosen, free }: &Leftover, share: f64) -> Self {
+        let mut decisions = vec![Some(false); self.rows.free.len()];
+        chosen.iter().for_each(|at| decisions[at.0] = Some(true));
+        free.iter().for_each(|at| decisions[at.0] = None);
+        let mut part = Self { place: Place::Below { share }, origin: None, ..self.clone() };
+        part.fix(|at| decisions[at.0]);
+        part
     }
 
     /// Keeps a certificate's bound, and its cut for the children.

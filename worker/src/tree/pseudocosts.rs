@@ -1,5 +1,7 @@
 //! Which variable to branch on, and what earlier branchings have taught.
 
+use std::collections::HashMap;
+
 use gmesp_common::{Branching, Pseudocosts, Tally};
 
 use super::node::{Node, Origin};
@@ -61,9 +63,16 @@ impl PseudocostTable {
     }
 
     /// The positions among the node's free rows of the `count` best to branch on, best first.
-    pub fn candidates(&self, rule: Branching, node: &Node, count: usize) -> Vec<Position> {
+    /// The fall of the child that chooses counts to the given power.
+    pub fn candidates(
+        &self,
+        rule: Branching,
+        node: &Node,
+        count: usize,
+        choosing_power: f64,
+    ) -> Vec<Position> {
         let means = self.sides.map(|side| (side.sum + FIRST_FALL) / (side.count + 1.0));
-        let score = |row: &Row| {
+        let score = |row: &Row, orbit: f64| {
             if rule == Branching::MostFractional {
                 // At an integer point a chosen row goes first: leaving it out moves the bound most.
                 return row.weight * (1.0 - row.weight) + 1e-9 * row.weight;
@@ -72,10 +81,19 @@ impl PseudocostTable {
                 let [sum, count] = self.tallies[2 * row.variable.0 + side];
                 (distance * (sum + means[side]) / (count + 1.0)).max(LEAST_FALL)
             };
-            fall(0, row.weight) * fall(1, 1.0 - row.weight)
+            fall(0, row.weight) * orbit * fall(1, 1.0 - row.weight).powf(choosing_power)
+        };
+        // Dropping a variable drops its orbit, for which the first stands.
+        let mut orbit_sizes = HashMap::new();
+        for orbit in node.orbits.iter().flat_map(|orbits| &orbits.0) {
+            orbit_sizes.extend(orbit.iter().map(|variable| (variable.0, 0.0)));
+            orbit_sizes.insert(orbit[0].0, orbit.len() as f64);
+        }
+        let orbit = |row: &Row| {
+            if orbit_sizes.is_empty() { 1.0 } else { *orbit_sizes.get(&row.variable.0).unwrap_or(&1.0) }
         };
         let mut scores: Vec<(Position, f64)> =
-            node.rows.positions().map(|(at, row)| (at, score(row))).collect();
+            node.rows.positions().map(|(at, row)| (at, score(row, orbit(row)))).collect();
         let order = |a: &(Position, f64), b: &(Position, f64)| b.1.total_cmp(&a.1);
         if count < scores.len() {
             scores.select_nth_unstable_by(count - 1, order);

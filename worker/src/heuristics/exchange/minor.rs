@@ -5,7 +5,7 @@ use gmesp_common::Covariance;
 use gmesp_linalg::{Dense, Shape, column_squares, dot, multiply, multiply_transposed};
 
 use super::table::{Prices, Table, add_outer_products, add_rows, invert_root};
-use crate::heuristics::walk::{entry_cost, gather_points};
+use crate::heuristics::walk::gather_points;
 
 #[derive(Default)]
 pub struct MinorPrices {
@@ -43,7 +43,7 @@ impl Prices for MinorPrices {
         covariance.gather(subset, subset, block);
         let value = invert_root(block, spare, &mut self.inverse_root);
         multiply_transposed(&mut self.precision, &self.inverse_root, &self.inverse_root, Shape::LowerLeft);
-        *work += subset.len().pow(2) as f64 * (4.0 + entry_cost(covariance) + 0.1 * subset.len() as f64);
+        *work += subset.len().pow(2) as f64 * (4.0 + covariance.entry_cost() + 0.1 * subset.len() as f64);
         value
     }
 
@@ -75,7 +75,7 @@ impl Prices for MinorPrices {
         multiply_transposed(&mut table.cross, &self.inverse_root, whitened, Shape::LowerLeft);
         table.leaving.clear();
         table.leaving.extend((0..s).map(|a| self.precision[(a, a)]));
-        *work += columns.len() as f64 * (s as f64 + entry_cost(covariance)) * (2.0 + 0.08 * s as f64);
+        *work += columns.len() as f64 * (s as f64 + covariance.entry_cost()) * (2.0 + 0.08 * s as f64);
     }
 
     /// Removes the old variable first, so that the minor stays regular where s is the rank.
@@ -116,6 +116,7 @@ impl Prices for MinorPrices {
             (factors[a], leaving[a]) =
                 ([-variance_out * precisions[a], -regression[a]], self.precision[(a, a)]);
         }
-        *work += 0.2 * conditional.len() as f64 * (members.len() as f64 + entry_cost(covariance) + 15.0);
+        *work += 0.5 * members.len().pow(2) as f64;
+        *work += 0.2 * conditional.len() as f64 * (members.len() as f64 + covariance.entry_cost() + 15.0);
     }
 }

@@ -87,7 +87,8 @@ impl<P: Prices> Walker for Tabu<P> {
         while !walk.link.should_stop() {
             state.lift_bans(walk);
             self.table.update(&state.weights, &mut self.row_maxima);
-            *walk.work += 500.0 + state.columns.len() as f64 * (3.0 + 0.45 * rows as f64);
+            *walk.work +=
+                500.0 + 25.0 * rows as f64 + state.columns.len() as f64 * (3.0 + 0.45 * rows as f64);
             // While the subset is singular, only steps towards full rank count.
             let is_singular = value == f64::NEG_INFINITY;
             let record = if is_singular { RANK_GAIN } else { (best_value - value + LEAST_GAIN).exp() };

@@ -7,7 +7,7 @@ use gmesp_linalg::{Dense, dot};
 
 use super::neighbours::Neighbours;
 use super::ritz::Ritz;
-use crate::heuristics::walk::{Walk, entry_cost, greatest, magnitudes, position_of_greatest};
+use crate::heuristics::walk::{Walk, greatest, magnitudes, position_of_greatest};
 use crate::tuning::annealing::*;
 
 /// What is known of the variables of one pool.
@@ -152,7 +152,7 @@ impl Clusters {
         let has_components =
             kept > 0 && !clusters.is_empty() && ritz.load(covariance, base, kept, walk.work).is_some();
         let components = has_components.then(|| ritz.project(covariance, clusters, walk.work));
-        *walk.work += clusters.len() as f64 * (100.0 + size as f64 * (5.0 + entry_cost(covariance)));
+        *walk.work += clusters.len() as f64 * (100.0 + size as f64 * (5.0 + covariance.entry_cost()));
         let gain = |(at, cluster): (usize, &[usize])| {
             covariance.gather(cluster, cluster, &mut self.block);
             let weights = self.block.row(0);

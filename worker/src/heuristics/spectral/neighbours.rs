@@ -3,9 +3,10 @@
 use gmesp_common::{Covariance, Form};
 use gmesp_linalg::{
     Dense, Eigensolver, Secular, Shape, Wanted, column_squares, eliminate, multiply_transposed,
+    rounding_margin,
 };
 
-use crate::heuristics::walk::{entry_cost, gather_points};
+use crate::heuristics::walk::gather_points;
 
 #[derive(Clone, Debug, Default)]
 pub struct Neighbours {
@@ -42,7 +43,7 @@ impl Neighbours {
         let matrix = &mut self.solver.matrix;
         let (order, by_cholesky) = (matrix.rows() as f64, matrix.rows() == t);
         *work += order * order * if by_cholesky { 3.0 + 0.05 * order } else { 30.0 + 0.2 * order };
-        *work += 0.5 * order * subset.len() as f64 * entry_cost(covariance);
+        *work += 0.5 * order * subset.len() as f64 * covariance.entry_cost();
         if by_cholesky {
             let definite = eliminate(matrix, t);
             return if definite {
@@ -58,6 +59,19 @@ impl Neighbours {
             .take(t)
             .map(|value| if solved { value.max(0.0).ln() } else { f64::NEG_INFINITY })
             .sum()
+    }
+
+    /// No less than the objective of one subset, despite rounding.
+    pub fn ceiling(&mut self, covariance: &Covariance, subset: &[usize], t: usize, work: &mut f64) -> f64 {
+        self.load(covariance, subset);
+        let order = self.solver.matrix.rows() as f64;
+        *work += 1000.0 + order * order * (40.0 + 0.2 * order + covariance.entry_cost());
+        if !self.solver.solve_values() {
+            return f64::INFINITY;
+        }
+        let trace: f64 = subset.iter().map(|&i| covariance.variances()[i]).sum();
+        let margin = (rounding_margin(subset.len()) + covariance.slack()) * trace;
+        self.solver.values[..t].iter().map(|value| (value.max(0.0) + margin).ln()).sum()
     }
 
     /// For each candidate, the objective of `base` with it added, where `base` has t − 1 rows or more.
@@ -94,7 +108,7 @@ impl Neighbours {
         let wanted = if by_determinant { t..roots } else { 0..t };
         *work += (order * order) as f64 * (60.0 + 0.6 * order as f64);
         *work += (order * count) as f64
-            * (5.0 + 0.1 * (order as f64 + entry_cost(covariance)) + 5.0 * wanted.len() as f64);
+            * (5.0 + 0.1 * (order as f64 + covariance.entry_cost()) + 5.0 * wanted.len() as f64);
         self.products.clear();
         self.products.resize(count, 1.0);
         if !wanted.is_empty() {
@@ -145,7 +159,7 @@ impl Neighbours {
             self.secular.multiply_by_roots(0.0, 1..t + 1, &mut self.values);
         }
         *work +=
-            (order * order) as f64 * (60.0 + 0.6 * order as f64 + 5.0 * t as f64 + entry_cost(covariance));
+            (order * order) as f64 * (60.0 + 0.6 * order as f64 + 5.0 * t as f64 + covariance.entry_cost());
         self.values.iter_mut().for_each(|product| *product = product.ln().max(f64::NEG_INFINITY));
         &self.values
     }

@@ -9,7 +9,7 @@ use gmesp_linalg::{
     Dense, Eigensolver, Real, Secular, Shape, Wanted, multiply, multiply_transposed, vectorized,
 };
 
-use crate::heuristics::walk::{entry_cost, gather_points};
+use crate::heuristics::walk::gather_points;
 use crate::tuning::annealing::SINGLE_SPREAD;
 
 #[derive(Default)]
@@ -77,7 +77,7 @@ impl Ritz {
         }
         let (order, is_single) = (matrix.rows() as f64, self.spread < SINGLE_SPREAD);
         *work += 2000.0 + order * order * (18.0 + 0.2 * order) * if is_single { 1.0 } else { 3.0 };
-        *work += base.len() as f64 * entry_cost(covariance) * (3.0 + 0.1 * order);
+        *work += base.len() as f64 * covariance.entry_cost() * (3.0 + 0.1 * order);
         let solved = match is_single {
             true => leading(&mut self.single, matrix, t, &mut self.values, &mut self.loadings),
             false => leading(&mut self.double, matrix, t, &mut self.values, &mut self.loadings),

@@ -3,19 +3,17 @@
 use gmesp_common::Problem;
 use gmesp_linalg::{Dense, Shape, eliminate, invert_factor, multiply_transposed, rounding_margin};
 
+use super::on_minor::OnMinor;
 use super::shifted::Shifted;
-use crate::certificate::Cut;
 use crate::relaxation::ascent::Ascent;
-use crate::relaxation::block::{Block, Layout, MatrixBlock, log_product};
+use crate::relaxation::block::{Block, Layout, MatrixBlock, MinorBlock, log_product};
 use crate::relaxation::bound::{Method, Regime};
-use crate::relaxation::concave::{Evaluated, Parameters, Relaxation};
 use crate::relaxation::rows::{LiveRows, MethodCode};
 use crate::tuning::determinant::TOLERABLE_INVERSE_ERROR;
 
 pub static COMPLEMENT: Method = Method {
     code: MethodCode(4),
     regimes: &[Regime::Determinant],
-    handicap: 1.0,
     scalings: 1,
     new: || Box::new(Ascent::<Complement>::new(COMPLEMENT.code)),
 };
@@ -56,45 +54,12 @@ impl Block for InverseBlock {
     }
 }
 
-#[derive(Clone, Debug, Default)]
-pub struct Complement {
-    shifted: Shifted<true>,
-    left_out: Vec<f64>,
-}
+impl MinorBlock for InverseBlock {
+    const IS_COMPLEMENT: bool = true;
 
-impl Relaxation for Complement {
-    type Block = InverseBlock;
-
-    fn warm_start(&mut self) {
-        self.shifted.warm_start();
-    }
-
-    fn cold_start(&mut self, block: &InverseBlock, parameters: &mut Parameters) {
-        self.shifted.cold_start(&block.inverse, parameters);
-    }
-
-    fn evaluate(
-        &mut self,
-        block: &InverseBlock,
-        parameters: &Parameters,
-        x: &[f64],
-        precise: bool,
-        cut: &mut Cut,
-    ) -> Option<Evaluated> {
-        self.left_out.clear();
-        self.left_out.extend(x.iter().map(|x| 1.0 - x));
-        let evaluated = self.shifted.evaluate(&block.inverse, parameters, &self.left_out, precise, cut)?;
-        cut.cover_rounding(cut.size());
-        cut.constant += cut.costs.iter().sum::<f64>();
-        cut.costs.iter_mut().for_each(|cost| *cost = -*cost);
-        Some(evaluated)
-    }
-
-    fn tune(&mut self, parameters: &mut Parameters) {
-        self.shifted.tune(parameters);
-    }
-
-    fn mobility(x: f64) -> f64 {
-        Shifted::<true>::mobility(1.0 - x)
+    fn minor(&self) -> &MatrixBlock {
+        &self.inverse
     }
 }
+
+pub type Complement = OnMinor<InverseBlock, Shifted<true>>;

@@ -8,12 +8,17 @@ use super::sifting::Sifting;
 use crate::relaxation::ascent::Ascent;
 use crate::relaxation::bound::{Bound, Method, Regime, Solution, Task};
 use crate::relaxation::rows::MethodCode;
-use crate::tuning::{ddgfact::ROTATED_WIDTH, race::DDGFACT_HANDICAP, sifting::SIFTED_PER_PICK};
+use crate::tuning::{ddgfact::ROTATED_WIDTH, sifting::SIFTED_PER_PICK};
 
 pub static DDGFACT: Method = Method {
     code: MethodCode(1),
-    regimes: &[Regime::Asked(BoundKind::Ddgfact), Regime::LowRank, Regime::LargeDeterminant],
-    handicap: DDGFACT_HANDICAP,
+    regimes: &[
+        Regime::Asked(BoundKind::Ddgfact),
+        Regime::LowRank,
+        Regime::LargeDeterminant,
+        Regime::SaturatedDesign,
+        Regime::Design,
+    ],
     scalings: 0,
     new: || {
         let direct = Direct { on_factor: Ascent::new(DDGFACT.code), on_matrix: Ascent::new(DDGFACT.code) };

@@ -1,13 +1,14 @@
 //! DDGFact in its r×r form, for a matrix held as a narrow factor: the n×n matrix is never formed.
 
 use gmesp_linalg::{
-    Dense, Eigensolver, Shape, Wanted, column_squares, dot, multiply_transposed, orthogonalize_rows,
-    rounding_margin,
+    Dense, Eigensolver, Shape, Wanted, column_squares, dot, eliminate, invert_factor, multiply_transposed,
+    orthogonalize_rows, rounding_margin,
 };
 
 use crate::certificate::Cut;
 use crate::relaxation::block::{FactorBlock, log_product};
 use crate::relaxation::concave::{Evaluated, Parameters, Relaxation, water_level};
+use crate::tuning::ddgfact::CHOLESKY_CONDITION;
 
 /// Rotations resolve eigenvalues down to about this share of the greatest.
 const FINEST_LEVEL: f64 = 1e-100;
@@ -15,10 +16,12 @@ const FINEST_LEVEL: f64 = 1e-100;
 /// Θ, which prices any point of the design.
 #[derive(Clone, Debug, Default)]
 pub struct Theta {
-    /// The eigenvectors, as columns.
+    /// Θ is the sum of their outer products over the levels: its eigenvectors, or a triangular root of it.
     pub vectors: Dense<f64>,
-    /// The inverses of the eigenvalues, descending.
+    /// Descending; all 1 for a triangular root.
     pub levels: Vec<f64>,
+    /// What a point's squared length is multiplied by, at most, in the sum of its rotated terms.
+    reach: f64,
     solver: Eigensolver<f64>,
     support: Vec<usize>,
     weighted: Dense<f64>,
@@ -36,6 +39,12 @@ impl Theta {
         for (a, &i) in self.support.iter().enumerate() {
             block.points.scaled_column(i, layout.weight(x, i).sqrt(), self.weighted.row_mut(a));
         }
+        if t == r
+            && !block.is_graded
+            && let Some(log_determinant) = self.invert_information()
+        {
+            return Some(layout.offset + log_determinant - t as f64 * (1.0 - 2.0 * rounding_margin(r)));
+        }
         if block.is_graded {
             self.find_spectrum_by_rotations();
         } else {
@@ -46,11 +55,28 @@ impl Theta {
         for (l, level) in self.levels.iter_mut().enumerate() {
             *level = if l < kept { level.max(water) } else { water };
         }
+        self.reach = self.levels[r - 1].recip();
         // The margin covers vectors that are not quite orthonormal.
         Some(
             layout.offset + log_product(self.levels[..t].iter().copied())
                 - t as f64 * (1.0 - 2.0 * rounding_margin(r)),
         )
+    }
+
+    /// Where t is the width, Θ is the inverse of the information, and needs no eigenvalues. For any
+    /// triangular V, log det X ≤ tr(VXVᵀ) − log det VᵀV − r. Returns −log det VᵀV, unless it is nearly singular.
+    fn invert_information(&mut self) -> Option<f64> {
+        let (r, information, root) = (self.weighted.columns(), &mut self.solver.matrix, &mut self.rotated);
+        multiply_transposed(information, &self.weighted, &self.weighted, Shape::UpperResult);
+        let trace: f64 = (0..r).map(|l| information[(l, l)]).sum();
+        eliminate(information, r).then_some(())?;
+        invert_factor(root, information);
+        self.reach = (0..r).map(|l| dot(root.row(l), root.row(l))).sum();
+        (self.reach * trace < CHOLESKY_CONDITION).then_some(())?;
+        self.vectors.fill(r, r, |k, l| if k <= l { root[(l, k)] } else { 0.0 });
+        self.levels.clear();
+        self.levels.resize(r, 1.0);
+        Some(-2.0 * log_product((0..r).map(|l| root[(l, l)])))
     }
 
     fn find_spectrum(&mut self) -> Option<()> {
@@ -93,7 +119,7 @@ impl Theta {
             };
             column_squares(&mut self.errors, points, |k| squared_margin * r as f64 * reach(k));
         } else {
-            column_squares(&mut self.errors, points, |_| squared_margin / self.levels[r - 1]);
+            column_squares(&mut self.errors, points, |_| squared_margin * self.reach);
         }
         for (cost, error) in costs.iter_mut().zip(&self.errors) {
             *cost += 2.0 * (*cost * error).sqrt() + error;
@@ -124,7 +150,8 @@ impl Relaxation for Design {
         cut.set(constant, &self.costs, block.layout.ones);
         let [r, rows] =
             [block.points.rows(), block.layout.order + self.theta.support.len()].map(|count| count as f64);
-        let work = r * r * (50.0 + 0.7 * r) + rows * r * (1.5 + 0.06 * r);
+        let fitting = if block.layout.t == block.points.rows() { 8.0 + 0.05 * r } else { 50.0 + 0.7 * r };
+        let work = r * r * fitting + rows * r * (1.5 + 0.06 * r);
         Some(Evaluated { work, ..Evaluated::default() })
     }
 }

@@ -10,13 +10,8 @@ use crate::relaxation::bound::{Bound, Method, Regime, Solution, Task};
 use crate::relaxation::rows::MethodCode;
 use crate::tuning::safeguard::{EXTRA_PIVOTS, SPECTRUM_ORDER};
 
-pub static INTERLACING: Method = Method {
-    code: MethodCode(8),
-    regimes: &[Regime::Safeguard],
-    handicap: 1.0,
-    scalings: 0,
-    new: || Box::new(Interlacing),
-};
+pub static INTERLACING: Method =
+    Method { code: MethodCode(8), regimes: &[Regime::Safeguard], scalings: 0, new: || Box::new(Interlacing) };
 
 struct Interlacing;
 

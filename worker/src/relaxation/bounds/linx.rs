@@ -16,12 +16,10 @@ use crate::relaxation::bound::{Method, Regime};
 use crate::relaxation::concave::{Evaluated, Parameters, Relaxation};
 use crate::relaxation::rows::MethodCode;
 use crate::tuning::determinant::{LINX_MOBILITY, LINX_UNTUNED};
-use crate::tuning::race::LINX_HANDICAP;
 
 pub static LINX: Method = Method {
     code: MethodCode(5),
-    regimes: &[Regime::Asked(BoundKind::Linx), Regime::Determinant],
-    handicap: LINX_HANDICAP,
+    regimes: &[Regime::Asked(BoundKind::Linx), Regime::Determinant, Regime::SaturatedDesign],
     scalings: 2,
     new: || Box::new(Ascent::<Linx>::new(LINX.code)),
 };

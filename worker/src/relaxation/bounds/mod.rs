@@ -3,10 +3,12 @@
 pub mod complement;
 pub mod ddgfact;
 pub mod design;
+pub mod equivalents;
 pub mod factorization;
 pub mod gershgorin;
 pub mod interlacing;
 pub mod linx;
+pub mod on_minor;
 pub mod shifted;
 pub mod sifting;
 pub mod spectral;
@@ -20,6 +22,9 @@ pub static METHODS: &[&Method] = &[
     &shifted::SCALED,
     &linx::LINX,
     &complement::COMPLEMENT,
+    &equivalents::PRIOR,
+    &equivalents::LEFT_OUT,
+    &equivalents::LEFT_OUT_LINX,
     &spectral::SPECTRAL,
     &gershgorin::GERSHGORIN,
     &interlacing::INTERLACING,

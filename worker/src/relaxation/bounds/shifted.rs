@@ -20,7 +20,6 @@ use crate::tuning::shifted::*;
 pub static SHIFTED: Method = Method {
     code: MethodCode(2),
     regimes: &[Regime::Asked(BoundKind::Shifted)],
-    handicap: 1.0,
     scalings: 0,
     new: || Box::new(Ascent::<Shifted<false>>::new(SHIFTED.code)),
 };
@@ -28,8 +27,7 @@ pub static SHIFTED: Method = Method {
 /// With a scale factor for each row.
 pub static SCALED: Method = Method {
     code: MethodCode(3),
-    regimes: &[Regime::LargeDeterminant, Regime::Determinant, Regime::General],
-    handicap: 1.0,
+    regimes: &[Regime::LargeDeterminant, Regime::Determinant, Regime::SaturatedDesign, Regime::General],
     scalings: 1,
     new: || Box::new(Ascent::<Shifted<true>>::new(SCALED.code)),
 };

@@ -17,7 +17,6 @@ use crate::tuning::spectral::*;
 pub static SPECTRAL: Method = Method {
     code: MethodCode(6),
     regimes: &[Regime::Asked(BoundKind::Spectral)],
-    handicap: 1.0,
     scalings: 0,
     new: || Box::new(Spectral::default()),
 };

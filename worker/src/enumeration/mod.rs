@@ -1,0 +1,26 @@
+//! Closing a node by going through its subsets, with bounds that cost far less than a relaxation.
+//! `docs/enumeration.md` has the proofs.
+
+mod depth_first;
+mod enumerator;
+mod minors;
+mod power_sum;
+mod top_eigenvalue;
+
+use gmesp_common::Problem;
+
+pub use depth_first::{Enumeration, Leftover};
+pub use enumerator::Region;
+
+use depth_first::DepthFirst;
+
+/// The enumeration that suits a problem.
+pub fn for_problem(problem: &Problem) -> Box<dyn Enumeration> {
+    if problem.t() == problem.s() || problem.is_d_optimal() {
+        Box::<DepthFirst<minors::Minors>>::default()
+    } else if problem.t() == 1 {
+        Box::<DepthFirst<top_eigenvalue::TopEigenvalue>>::default()
+    } else {
+        Box::<DepthFirst<power_sum::PowerSum>>::default()
+    }
+}

@@ -1,0 +1,150 @@
+//! The automorphisms that map a set of vertices onto itself, by individualization and refinement
+//! (McKay). Each is checked against the numbers, and any that are missed only cost speed.
+
+use super::classes::mix;
+use super::graph::Graph;
+use super::orbits::{Orbits, Partition};
+use crate::tuning::symmetry::{ALLOWANCE, CHECKS};
+
+/// The orbits of the symmetries that keep the set of the variables that are `chosen`.
+pub fn stabilizer_orbits(graph: &Graph, is_chosen: impl Fn(usize) -> bool, work: &mut f64) -> Orbits {
+    let is_chosen: Vec<bool> = graph.movable_variables().iter().map(|&i| is_chosen(i)).collect();
+    let limit = *work + ALLOWANCE + CHECKS * graph.checking_work();
+    let mut search = Search { graph, is_chosen, path: Vec::new(), work, limit };
+    if !search.find_path() || search.path.len() == 1 {
+        return Orbits::default();
+    }
+    let mut orbits = Partition::discrete(graph.movable);
+    // Those found deeper keep the vertices above, so each level needs only the images that they do not reach.
+    for depth in (0..search.path.len() - 1).rev() {
+        let (vertex, mut failures) = (search.path[depth].vertex, Vec::new());
+        let colours = search.path[depth].colours.clone();
+        for other in (0..graph.movable).filter(|&other| colours[other] == colours[vertex]) {
+            if failures.iter().chain([&vertex]).any(|&known| orbits.find(known) == orbits.find(other)) {
+                continue;
+            }
+            match search.extend(depth, &colours, other, true) {
+                Some(image) => image.iter().enumerate().for_each(|(from, &to)| orbits.unite(from, to)),
+                None if *search.work > limit => break,
+                None => failures.push(other),
+            }
+        }
+    }
+    orbits.into_orbits(graph.movable_variables())
+}
+
+struct Search<'a> {
+    graph: &'a Graph,
+    is_chosen: Vec<bool>,
+    /// Colourings, each with one more vertex set apart. In the last, all colours differ.
+    path: Vec<Step>,
+    work: &'a mut f64,
+    limit: f64,
+}
+
+struct Step {
+    colours: Vec<u64>,
+    /// The vertices by their colours.
+    sorted: Vec<(u64, usize)>,
+    /// The same for any colouring that an automorphism makes of this one.
+    invariant: u64,
+    /// The next to be set apart.
+    vertex: usize,
+}
+
+fn invariant(colours: &[u64]) -> u64 {
+    colours.iter().fold(0, |sum, &colour| sum.wrapping_add(colour))
+}
+
+impl Search<'_> {
+    /// False where it takes too long.
+    fn find_path(&mut self) -> bool {
+        let mut colours = self.first_colours();
+        while *self.work < self.limit {
+            let sorted = self.sort(&colours);
+            // The chosen vertices are few, and decide the most.
+            let cells = sorted.chunk_by(|a, b| a.0 == b.0).filter(|cell| cell.len() > 1);
+            let vertex =
+                cells.min_by_key(|cell| (!self.is_chosen[cell[0].1], cell.len())).map(|cell| cell[0].1);
+            let next = vertex.map(|vertex| self.set_apart(&colours, vertex));
+            self.path.push(Step {
+                invariant: invariant(&colours),
+                colours,
+                sorted,
+                vertex: vertex.unwrap_or(0),
+            });
+            let Some(next) = next else { return true };
+            colours = next;
+        }
+        false
+    }
+
+    /// The graph's colours, refined twice by the edges to the chosen vertices.
+    fn first_colours(&mut self) -> Vec<u64> {
+        let mut colours: Vec<u64> = self
+            .graph
+            .colours
+            .iter()
+            .zip(&self.is_chosen)
+            .map(|(colour, &is)| mix(colour ^ u64::from(is)))
+            .collect();
+        for _ in 0..2 {
+            let before = colours.clone();
+            for chosen in (0..before.len()).filter(|&at| self.is_chosen[at]) {
+                for (colour, &edge) in colours.iter_mut().zip(self.graph.edges_of(chosen)) {
+                    *colour = colour.wrapping_add(mix(before[chosen] ^ u64::from(edge)));
+                }
+                *self.work += 2.0 * before.len() as f64;
+            }
+        }
+        colours
+    }
+
+    fn set_apart(&mut self, colours: &[u64], vertex: usize) -> Vec<u64> {
+        let edges = self.graph.edges_of(vertex);
+        let mut refined: Vec<u64> =
+            colours.iter().zip(edges).map(|(colour, &edge)| mix(colour ^ u64::from(edge))).collect();
+        refined[vertex] = mix(refined[vertex]);
+        *self.work += 100.0 + 4.0 * colours.len() as f64;
+        refined
+    }
+
+    fn sort(&mut self, colours: &[u64]) -> Vec<(u64, usize)> {
+        let mut sorted: Vec<(u64, usize)> = colours.iter().copied().zip(0..).collect();
+        sorted.sort_unstable();
+        *self.work += 40.0 * colours.len() as f64;
+        sorted
+    }
+
+    /// An automorphism that maps the path's colouring at `depth` to `colours`, and its vertex to `other`.
+    /// Most move few vertices, so an `eager` search tries one before the colours decide it.
+    fn extend(&mut self, depth: usize, colours: &[u64], other: usize, eager: bool) -> Option<Vec<usize>> {
+        let (colours, depth) = (self.set_apart(colours, other), depth + 1);
+        (*self.work < self.limit && invariant(&colours) == self.path[depth].invariant).then_some(())?;
+        let is_last = depth + 1 == self.path.len();
+        if is_last || eager {
+            let image = self.guess(depth, &colours).filter(|image| {
+                image.iter().zip(&self.is_chosen).all(|(&to, &is_chosen)| self.is_chosen[to] == is_chosen)
+                    && self.graph.is_automorphism(image, self.work)
+            });
+            if is_last || image.is_some() {
+                return image;
+            }
+        }
+        let wanted = self.path[depth].colours[self.path[depth].vertex];
+        (0..colours.len())
+            .filter(|&next| colours[next] == wanted)
+            .find_map(|next| self.extend(depth, &colours, next, false))
+    }
+
+    /// A permutation that maps the path's colouring to `colours`, and moves as few vertices as can be.
+    fn guess(&mut self, depth: usize, colours: &[u64]) -> Option<Vec<usize>> {
+        let (targets, step) = (self.sort(colours), &self.path[depth]);
+        let moves = |entry: &&(u64, usize)| step.colours[entry.1] != colours[entry.1];
+        let mut image: Vec<usize> = (0..colours.len()).collect();
+        for (from, to) in step.sorted.iter().filter(moves).zip(targets.iter().filter(moves)) {
+            (from.0 == to.0).then(|| image[from.1] = to.1)?;
+        }
+        Some(image)
+    }
+}

@@ -1,0 +1,149 @@
+//! Closing a node by enumeration, where that is expected to cost less than branching.
+
+use std::ops::ControlFlow;
+
+use gmesp_common::{BoundKind, Link};
+
+use super::node::{Node, Place};
+use super::payoff::Payoff;
+use crate::enumeration::{self, Enumeration, Leftover, Region};
+use crate::heuristics::PrimalHeuristics;
+use crate::index::Position;
+use crate::instance::Instance;
+use crate::polytope::Polytope;
+use crate::tuning::enumeration::{CHEAP_ROOT, FEW_PICKS, OF_INTEREST, OVERRUN, UNRELAXED_OVERRUN};
+use crate::tuning::steps;
+
+pub struct Enumerating {
+    instance: Instance,
+    enumeration: Box<dyn Enumeration>,
+    pub payoff: Payoff,
+}
+
+/// A node that its presolve left open.
+pub struct Attempt<'a> {
+    pub node: &'a Node,
+    pub polytope: &'a Polytope,
+    pub cutoff: f64,
+    pub stage: Stage,
+}
+
+/// What the enumeration would spare.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Stage {
+    /// The node's relaxation, at the least.
+    Unrelaxed,
+    /// Its subtree. The stack has this height without it.
+    Relaxed { height: usize },
+}
+
+impl Enumerating {
+    pub fn new(instance: &Instance) -> Self {
+        Self {
+            instance: instance.clone(),
+            enumeration: enumeration::for_problem(&instance.problem),
+            payoff: Payoff::default(),
+        }
+    }
+
+    pub fn may_attempt(&self, node: &Node) -> bool {
+        let Instance { problem, strategy, switches, .. } = &self.instance;
+        let (picks, free) = (problem.s() - node.rows.chosen.len(), node.rows.free.len());
+        // Its bounds come from the picks, and say little where most free rows will be picked.
+        strategy.bound == BoundKind::Auto
+            && picks <= (free / 2).max(FEW_PICKS)
+            && !strategy.exact_relaxations
+            && switches.longest_enumeration > 0.0
+            && free <= switches.huge
+            && self.payoff.is_worth_estimating(picks)
+    }
+
+    /// `None` leaves the node to its relaxation. Otherwise no subset of it is above the cutoff but
+    /// those that the heuristics were offered, and those of the nodes returned.
+    pub fn attempt(
+        &mut self,
+        attempt: Attempt,
+        heuristics: &mut PrimalHeuristics,
+        link: &dyn Link,
+    ) -> Option<Vec<Node>> {
+        let (Attempt { node, polytope, cutoff, stage }, Instance { switches, .. }) =
+            (attempt, &self.instance);
+        let (picks, relaxation) = (polytope.picks(), self.payoff.relaxation(self.cold_work(node)));
+        let is_cheap_root = node.place == Place::Root && stage == Stage::Unrelaxed && relaxation < CHEAP_ROOT;
+        (self.may_attempt(node) && !is_cheap_root).then_some(())?;
+        let incumbent = heuristics.subset()?.to_vec();
+        let region = Region {
+            instance: &self.instance,
+            rows: &node.rows,
+            polytope,
+            cut: node.cut(),
+            cutoff,
+            incumbent: &incumbent,
+        };
+
+        let of_interest = match stage {
+            Stage::Unrelaxed => UNRELAXED_OVERRUN * relaxation,
+            Stage::Relaxed { .. } => switches.longest_enumeration.min(OF_INTEREST * relaxation),
+        };
+        let mut loading = 0.0;
+        let estimate = self.enumeration.estimate(&region, of_interest, &mut loading);
+        self.payoff.observe_estimate(picks, loading);
+        heuristics.keep_pace(loading, link);
+        let (estimate, gap) = (estimate?, node.bound - cutoff);
+        let expected = self.payoff.calibrated(estimate);
+        let is_chosen = match stage {
+            Stage::Unrelaxed => expected <= relaxation,
+            Stage::Relaxed { .. } if expected <= relaxation => true,
+            Stage::Relaxed { height } => {
+                expected <= of_interest
+                    && self.payoff.prefers_enumeration(expected, gap, heuristics.tree_work(), height)
+            }
+        };
+        is_chosen.then_some(())?;
+
+        let limit = match stage {
+            Stage::Unrelaxed => of_interest,
+            Stage::Relaxed { .. } => OVERRUN * expected + switches.enumeration_overrun,
+        };
+        let (leftovers, work) = run(&mut *self.enumeration, &region, limit, heuristics, link);
+        let Some(leftovers) = leftovers else {
+            self.payoff.observe_estimate(picks, work);
+            return None;
+        };
+        self.payoff.observe_enumeration(picks, estimate + loading, work + loading);
+        // Before a relaxation, the parts would have no warm start, or one that was not made for them.
+        (stage != Stage::Unrelaxed || leftovers.is_empty()).then_some(())?;
+        let share = node.place.share() / (leftovers.len() + 1) as f64;
+        Some(leftovers.iter().map(|leftover| node.leftover(leftover, share)).collect())
+    }
+
+    /// About the work of a first relaxation.
+    fn cold_work(&self, node: &Node) -> f64 {
+        let (m, problem) = (node.rows.free.len() as f64, &self.instance.problem);
+        let order = if problem.is_d_optimal() { m.min(problem.t() as f64) } else { m };
+        *steps::COLD.start() as f64 * m * order * (20.0 + 0.25 * order)
+    }
+}
+
+/// Enumerates until the work passes the `limit`. Returns what is left, and the work.
+fn run(
+    enumeration: &mut dyn Enumeration,
+    region: &Region,
+    limit: f64,
+    heuristics: &mut PrimalHeuristics,
+    link: &dyn Link,
+) -> (Option<Vec<Leftover>>, f64) {
+    let (mut work, mut paced, rows) = (0.0, 0.0, region.rows);
+    let mut visit = |picked: Option<&[Position]>, work: &mut f64| {
+        if let Some(picked) = picked {
+            let subset = rows.chosen.iter().chain(picked.iter().map(|&at| rows.at(at)));
+            heuristics.examine(subset.map(|row| row.variable.0).collect(), link, work);
+        } else {
+            heuristics.keep_pace(*work - std::mem::replace(&mut paced, *work), link);
+        }
+        if *work > limit || link.should_stop() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    };
+    let leftovers = enumeration.run(region, &mut work, &mut visit);
+    heuristics.keep_pace(work - paced, link);
+    (leftovers, work)
+}
