@@ -4,7 +4,9 @@
 //! log det T². So T need not be accurate, as long as the product is. Then a polynomial in years is as
 //! well conditioned as one in −1 to 1, and it does no harm to form its Gram matrix.
 
-use gmesp_linalg::{Dense, large, multiply_compensated, rounding_margin, squared_singular_values};
+use gmesp_linalg::{
+    Dense, eigenvalues, large, multiply_compensated, rounding_margin, squared_singular_values,
+};
 use nalgebra::DMatrix;
 
 use super::{Covariance, Form};
@@ -18,6 +20,12 @@ const WELL_CONDITIONED: f64 = 1e4;
 /// Steps of iterative refinement for a dependent column's coefficients; each gains three digits or more.
 const REFINEMENTS: usize = 8;
 
+/// From this many entries on, a second copy of a design is most of a run's memory.
+const LARGE: usize = 1 << 20;
+
+/// A large design whose columns' Gram matrix has a lower condition number is used as it is.
+const NEARLY_WHITE: f64 = 1e3;
+
 /// The design AT.
 #[derive(Clone, Debug)]
 pub struct Whitened {
@@ -30,11 +38,17 @@ pub struct Whitened {
 }
 
 impl Covariance {
-    /// The whitened design, where this is a design of rank `t`.
+    /// The whitened design, where this is a design of rank `t`, and not large and nearly white already.
     pub fn whitened(&self, t: usize) -> Option<&Whitened> {
         let Form::Factor(factor) = &self.form else { return None };
-        let compute =
-            || whiten(factor, &self.independent_columns(factor)).filter(|found| found.covariance.rank == t);
+        let is_white = || {
+            let values = eigenvalues(&large::column_gram(factor));
+            values[0] < NEARLY_WHITE * values[t - 1]
+        };
+        let compute = || {
+            (factor.len() < LARGE || t < factor.ncols() || !is_white()).then_some(())?;
+            whiten(factor, &self.independent_columns(factor)).filter(|found| found.covariance.rank == t)
+        };
         (self.rank == t).then(|| self.whitened.get_or_init(|| compute().map(Box::new)))?.as_deref()
     }
 }

@@ -28,6 +28,10 @@ impl Portfolio {
         Self { methods, bounds: Vec::new(), evaluations: 0 }
     }
 
+    pub fn release_buffers(&mut self) {
+        self.bounds.clear();
+    }
+
     /// The evaluations since this was last asked.
     pub fn take_evaluations(&mut self) -> u64 {
         std::mem::take(&mut self.evaluations)
@@ -166,13 +170,14 @@ impl Portfolio {
         &self,
         instance: &Instance,
         rows: &LiveRows,
-        before: usize,
-        was_cold: bool,
+        (before, method_before): (usize, Option<MethodCode>),
     ) -> bool {
         let regime =
             Self::regime(instance, instance.strategy.bound, rows, !instance.strategy.exact_relaxations);
-        let has_untried =
-            self.offers(regime, rows.method).is_none() || (was_cold && self.offered(regime).count() > 1);
+        // A pass that ends with the bound that it began with would be repeated for ever.
+        let has_untried = rows.method != method_before
+            && (self.offers(regime, rows.method).is_none()
+                || (method_before.is_none() && self.offered(regime).count() > 1));
         let has_shrunk = rows.free.len() < (before as f64 * SHRUNK_ROOT) as usize;
         before > instance.switches.large && ((rows.method.is_some() && has_untried) || has_shrunk)
     }

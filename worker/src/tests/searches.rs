@@ -80,9 +80,12 @@ impl Ledger {
                 self.open.iter().any(|node| node.covers(&kept.subset) && node.bound >= kept.value)
             };
             // Symmetry leaves one subset to stand for its equals.
-            let is_equal = |other: &&Incumbent| (other.value - lost.value).abs() < 1e-9;
+            let is_equal = |other: &Incumbent| {
+                let rounding = |subset: &[usize]| problem.evaluate(subset).unwrap().rounding;
+                (other.value - lost.value).abs() < 1e-9 + 2.0 * rounding(&lost.subset)
+            };
             assert!(
-                is_open(lost) || subsets.iter().filter(is_equal).any(is_open),
+                is_open(lost) || subsets.iter().filter(|other| is_open(other)).any(is_equal),
                 "{context}: lost {lost:?} with {:?}",
                 self.best
             );
@@ -108,7 +111,6 @@ fn every_bound_and_rule_finds_the_optimum() {
         for bound in BOUNDS {
             let (strategy, root) = (Strategy { bound, ..any_strategy(rng) }, Subproblem::root(&problem));
             let mut ledger = Ledger::new(root, None);
-            let whole = job(std::mem::take(&mut ledger.open), None, u64::MAX);
             let instance = instance(&problem, strategy, any_switches(rng));
             let regime = Portfolio::regime(
                 &instance,
@@ -118,9 +120,16 @@ fn every_bound_and_rule_finds_the_optimum() {
             );
             let is_factor = matches!(problem.covariance().form(), Form::Factor(_));
             reached.borrow_mut().push((regime, is_factor, instance.switches.heuristics));
-            let report = SearchContext::from(instance).searcher().run(whole, &Alone).unwrap();
-            assert!(report.open.is_empty());
-            ledger.take(report, &problem, &subsets, &format!("{kind:?}, {strategy:?}"));
+            let mut searcher = SearchContext::from(instance).searcher();
+            while !ledger.open.is_empty() {
+                let all = job(std::mem::take(&mut ledger.open), ledger.best.clone(), u64::MAX);
+                ledger.take(
+                    searcher.run(all, &Alone).unwrap(),
+                    &problem,
+                    &subsets,
+                    &format!("{kind:?}, {strategy:?}"),
+                );
+            }
         }
     });
     let chosen = [Regime::LowRank, Regime::LargeDeterminant, Regime::Determinant, Regime::General];

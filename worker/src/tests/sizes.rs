@@ -172,3 +172,22 @@ fn quadruples_with_few_eigenvalues() {
         }
     }
 }
+
+/// No point has a leverage above that of the long ones on the axes, which are therefore optimal.
+#[test]
+fn a_very_large_design_with_and_without_whitening() {
+    let (n, r) = (180_000, 6);
+    let mut points = random(&mut Rng::with_seed(1), n, r);
+    for at in 0..2 * r {
+        points.row_mut(at * 9001).fill(0.0);
+        points[(at * 9001, at % r)] = 2.5;
+    }
+    for unit in [1.0, 1e3f64] {
+        let mut points = points.clone();
+        points.column_mut(0).scale_mut(unit);
+        let problem = Problem::new(Covariance::from_factor(points).unwrap(), 2 * r, r).unwrap();
+        assert_eq!(problem.covariance().whitened(r).is_some(), unit > 1.0);
+        let best = prove(super::context(&problem, Strategy::default()), &problem, None, 100).unwrap();
+        assert_near(best.value, r as f64 * 12.5f64.ln() + 2.0 * unit.ln(), 1e-9);
+    }
+}

@@ -4,7 +4,8 @@ use gmesp_common::{Covariance, Problem, Strategy};
 use nalgebra::DMatrix;
 
 use super::searches::prove;
-use super::{BOUNDS, assert_near, context};
+use super::{BOUNDS, assert_near, context, instance};
+use crate::tuning::Switches;
 
 const N: usize = 21;
 
@@ -102,4 +103,13 @@ fn rows_whose_squares_underflow_do_not_lower_the_rank() {
         (-x * x / 2.0).exp() * x.powi(l as i32) * [1.0, 1e-3, 1e3][l]
     };
     assert_eq!(Covariance::from_factor(DMatrix::from_fn(241, 3, point)).unwrap().rank(), 3);
+}
+
+#[test]
+fn a_large_root_that_the_spectral_bound_cannot_serve_is_not_repeated_for_ever() {
+    let problem = Problem::new(Covariance::from_factor(polynomial(2000.0, 1.0, 4)).unwrap(), 5, 3).unwrap();
+    let strategy = Strategy { bound: gmesp_common::BoundKind::Spectral, ..Strategy::default() };
+    let switches = Switches { large: 1, ..Switches::default() };
+    let found = prove(instance(&problem, strategy, switches).into(), &problem, None, 20_000).unwrap();
+    assert_near(found.value, optimum(&problem, Strategy::default()), 1e-6);
 }

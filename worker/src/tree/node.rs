@@ -10,6 +10,7 @@ use crate::enumeration::Leftover;
 use crate::index::{Position, Variable};
 use crate::relaxation::{LiveRows, variables};
 use crate::symmetry::Orbits;
+use crate::tuning::schedule::MOST_STACKED_ROWS;
 
 /// Where a node is in the tree.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -97,6 +98,10 @@ impl Node {
         }
         free.truncate(kept);
         costs.truncate(kept);
+        if free.capacity() > MOST_STACKED_ROWS {
+            free.shrink_to_fit();
+            costs.shrink_to_fit();
+        }
     }
 
     /// The node with one free row `chosen` or dropped, and the rows at `also_dropped` dropped too.

@@ -15,6 +15,8 @@ pub struct PseudocostTable {
     /// Key 2·variable + side, as in [`Pseudocosts`].
     /// A sum and a count as plain numbers, whose zeros take no memory until they are touched.
     tallies: Vec<[f64; 2]>,
+    /// The keys that are not zero.
+    counted: Vec<usize>,
     sides: [Tally; 2],
     /// What the coordinator has not heard yet.
     unreported: Pseudocosts,
@@ -22,12 +24,18 @@ pub struct PseudocostTable {
 
 impl PseudocostTable {
     pub fn new(n: usize) -> Self {
-        Self { tallies: vec![[0.0; 2]; 2 * n], sides: Default::default(), unreported: Pseudocosts::default() }
+        Self {
+            tallies: vec![[0.0; 2]; 2 * n],
+            counted: Vec::new(),
+            sides: Default::default(),
+            unreported: Pseudocosts::default(),
+        }
     }
 
     /// Replaces what this thread knows by what all threads do.
     pub fn adopt(&mut self, pseudocosts: &Pseudocosts) {
-        *self = Self::new(self.tallies.len() / 2);
+        self.counted.drain(..).for_each(|key| self.tallies[key] = [0.0; 2]);
+        (self.sides, self.unreported) = Default::default();
         for (&key, &tally) in &pseudocosts.0 {
             self.count(key as usize, tally);
         }
@@ -53,6 +61,7 @@ impl PseudocostTable {
         let side = &mut self.sides[key % 2];
         (side.sum, side.count) = (side.sum + more.sum, side.count + more.count);
         if let Some([sum, count]) = self.tallies.get_mut(key) {
+            self.counted.extend((*count == 0.0).then_some(key));
             (*sum, *count) = (*sum + more.sum, *count + more.count);
         }
     }

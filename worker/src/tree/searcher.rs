@@ -51,6 +51,11 @@ impl JobRunner for Searcher {
                 break;
             }
         }
+        // Buffers as large as the whole problem are not needed again.
+        if is_whole && n > MOST_STACKED_ROWS {
+            self.presolver = Presolver::default();
+            self.processor.portfolio.release_buffers();
+        }
         self.processor.enumerating.payoff.abandon(self.processor.heuristics.tree_work());
         // Any subset here may stand for a mirror image that another job has closed, and that is better by rounding.
         let margin = self.processor.instance.symmetry_margin(is_whole && self.stack.is_empty());
@@ -84,9 +89,9 @@ impl Searcher {
 
     /// Closes the node, or puts what is left of it on the stack.
     fn expand(&mut self, mut node: Node, link: &dyn Link) -> Result<(), InvalidCut> {
-        let (processor, is_root, was_cold) =
-            (&mut self.processor, node.place == Place::Root, node.rows.method.is_none());
-        if is_root && was_cold {
+        let (processor, is_root, method_before) =
+            (&mut self.processor, node.place == Place::Root, node.rows.method);
+        if is_root && method_before.is_none() {
             processor.heuristics.find_first_incumbent(link);
         }
         let Some(certificate) = processor.presolve(&mut self.presolver, &mut node, link)? else {
@@ -103,7 +108,7 @@ impl Searcher {
         processor.fix_by_symmetry(&mut node, link);
         let NodeProcessor { instance, portfolio, .. } = processor;
         let is_worth_repeating =
-            is_root && portfolio.is_root_worth_repeating(instance, &node.rows, free_before, was_cold);
+            is_root && portfolio.is_root_worth_repeating(instance, &node.rows, (free_before, method_before));
         if is_worth_repeating || !matches!(node.rows.remainder(instance.problem.s()), Remainder::Many { .. })
         {
             self.stack.push(node);
