@@ -32,10 +32,10 @@ def correlations(order: int, rank: int) -> np.ndarray:
     return np.asarray(points @ points.T)
 
 
-def evaluate(program: Path, path: Path, *options: str) -> str:
+def evaluate(program: Path, path: Path) -> str:
     """The log of a run that does next to nothing after it has loaded the file."""
     command = [str(program), "evaluate", str(path), "--subset", "1", "-t", "1"]
-    return subprocess.run([*command, *options], capture_output=True, text=True, check=True).stderr
+    return subprocess.run(command, capture_output=True, text=True, check=True).stderr
 
 
 def measure(program: Path, path: Path, order: int, repair: bool, repeats: int) -> float:
@@ -48,16 +48,14 @@ def measure(program: Path, path: Path, order: int, repair: bool, repeats: int) -
     if ("repaired" in evaluate(program, path)) != repair:
         sys.exit(f"the matrix of order {order} did not take the path to be timed")
 
-    # As a design of one point, the file is read whole and nothing is factorized.
-    reading = least_seconds(lambda: evaluate(program, path, "--input", "design", "--leading", "1"), repeats)
-    ours = least_seconds(lambda: evaluate(program, path), repeats) - reading
+    ours = least_seconds(lambda: evaluate(program, path), repeats)
     numpy = least_seconds(
         lambda: np.linalg.eigh(matrix) if repair else np.linalg.cholesky(matrix),
         repeats,
     )
     step = "repair, against eigh" if repair else "check, against cholesky"
     print(
-        f"| {step} | {order} | {reading:.3f} | {ours:.3f} | {numpy:.3f} | {ours / numpy:.2f} |",
+        f"| {step} | {order} | {ours:.3f} | {numpy:.3f} | {ours / numpy:.2f} |",
         flush=True,
     )
     return ours / numpy
@@ -71,8 +69,8 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=3)
     arguments = parser.parse_args()
 
-    print("| Step | Order | Reading, s | The step, s | NumPy, s | Ratio |")
-    print("| --- | --- | --- | --- | --- | --- |")
+    print("| Step | Order | Our whole run, s | NumPy, s | Ratio |")
+    print("| --- | --- | --- | --- | --- |")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "matrix.npy"
         ratios = [
