@@ -106,6 +106,11 @@ impl Problem {
         matches!(self.preconditioned().0.form(), Form::Factor(factor) if factor.ncols() == self.t)
     }
 
+    /// Whether the objective is a determinant: the subset's own, or that of a design's information.
+    pub fn is_determinant(&self) -> bool {
+        self.t == self.s || self.is_d_optimal()
+    }
+
     /// The number of variables.
     pub fn n(&self) -> usize {
         self.covariance.n()

@@ -60,9 +60,8 @@ impl Covariance {
     /// Whether no subset of `rows`, with any `more` rows added, [has rank](Self::has_rank) `t`.
     /// Eigenvalues and singular values interlace, and a subset's greatest is 1 or more.
     pub fn cannot_reach_rank(&self, rows: &[usize], more: usize, t: usize) -> bool {
-        let falls_short = |of: &Self, threshold: f64| of.count_above(rows, |_| threshold / 2.0) + more < t;
-        falls_short(self, tolerance::RANK)
-            && self.whitened(t).is_none_or(|whitened| falls_short(&whitened.covariance, tolerance::RANK))
+        let falls_short = |of: &Self| of.count_above(rows, |_| tolerance::RANK / 2.0) + more < t;
+        falls_short(self) && self.whitened(t).is_none_or(|whitened| falls_short(&whitened.covariance))
     }
 
     /// Whether fewer than `t` of the rows explain all the others so well that no subset of them has

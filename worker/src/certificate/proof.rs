@@ -53,6 +53,12 @@ impl Certificate {
         self.average.absorb(cut)
     }
 
+    /// Takes in a bound that holds whatever is picked.
+    pub fn absorb_constant(&mut self, bound: f64) {
+        self.spare_cut.set_constant(bound, self.polytope.free());
+        self.average.absorb(&self.spare_cut);
+    }
+
     /// Lets `prove` add cuts, and also returns the bound that they give without the earlier ones.
     pub fn apart<T>(&mut self, prove: impl FnOnce(&mut Self) -> T) -> (T, f64) {
         self.spare_average.reset(self.polytope.free(), self.polytope.picks());

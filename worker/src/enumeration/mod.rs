@@ -16,7 +16,7 @@ use depth_first::DepthFirst;
 
 /// The enumeration that suits a problem.
 pub fn for_problem(problem: &Problem) -> Box<dyn Enumeration> {
-    if problem.t() == problem.s() || problem.is_d_optimal() {
+    if problem.is_determinant() {
         Box::<DepthFirst<minors::Minors>>::default()
     } else if problem.t() == 1 {
         Box::<DepthFirst<top_eigenvalue::TopEigenvalue>>::default()

@@ -188,14 +188,13 @@ impl Enumerator for PowerSum {
 
         // No pivot is nearer to zero than its root is to the real line, which limits the growth.
         let variance = |i: usize| self.block[(i, i)];
-        let trace = (0..ones).map(variance).sum::<f64>()
-            + self.picks as f64 * (ones..order).map(variance).fold(0.0, f64::max);
+        let greatest = (ones..order).map(variance).fold(0.0, f64::max);
+        let trace = (0..ones).map(variance).sum::<f64>() + self.picks as f64 * greatest;
         let growth = (1.0 + trace / shift) / angle(0).sin();
         let error = s * growth * (rounding_margin(problem.s()) * growth + problem.covariance().slack());
         if error.is_nan() || error > TOLERABLE_ERROR {
             return false;
         }
-        let greatest = (ones..order).map(variance).fold(0.0, f64::max);
         let greatest_factor = 2.0 * (1.0 + greatest / shift).powi(2 * ROOTS as i32);
         let roots = Lanes {
             re: std::array::from_fn(|k| angle(k).cos()),

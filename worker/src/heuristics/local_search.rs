@@ -4,7 +4,7 @@
 //! until that has long failed to improve.
 
 use fastrand::Rng;
-use gmesp_common::{Form, Link};
+use gmesp_common::Link;
 
 use super::exchange::{DesignPrices, MinorPrices, Tabu};
 use super::rounding::Rounding;
@@ -23,8 +23,6 @@ pub struct Candidate {
 pub struct LocalSearch {
     instance: Instance,
     walker: Box<dyn Walker>,
-    /// Whether the best subsets are made of clusters: the objective is no determinant.
-    has_clusters: bool,
     rounding: Rounding,
     random: Rng,
     /// All the work so far.
@@ -52,17 +50,16 @@ struct Chain {
 impl LocalSearch {
     pub fn new(instance: &Instance, seed: u64) -> Self {
         let problem = &instance.problem;
-        let (walker, has_clusters): (Box<dyn Walker>, _) = match problem.preconditioned().0.form() {
-            Form::Factor(factor) if factor.ncols() == problem.t() => {
-                (Box::<Tabu<DesignPrices>>::default(), false)
-            }
-            _ if problem.t() == problem.s() => (Box::<Tabu<MinorPrices>>::default(), false),
-            _ => (Box::<Annealing>::default(), true),
+        let walker: Box<dyn Walker> = if problem.is_d_optimal() {
+            Box::<Tabu<DesignPrices>>::default()
+        } else if problem.t() == problem.s() {
+            Box::<Tabu<MinorPrices>>::default()
+        } else {
+            Box::<Annealing>::default()
         };
         Self {
             instance: instance.clone(),
             walker,
-            has_clusters,
             rounding: Rounding::default(),
             random: Rng::with_seed(seed),
             work: 0.0,
@@ -88,6 +85,11 @@ impl LocalSearch {
     pub fn confirmations(&self, value: f64) -> usize {
         let count = if self.record.0 >= value - SAME_VALUE { self.record.1 } else { 0 };
         count + count * count / self.chains.max(1)
+    }
+
+    /// Whether the best subsets are made of clusters.
+    fn has_clusters(&self) -> bool {
+        !self.instance.problem.is_determinant()
     }
 
     /// Whether there is any choice to make.
@@ -132,7 +134,7 @@ impl LocalSearch {
 
     fn start_chain(&mut self, incumbent: Option<&[usize]>, link: &dyn Link) -> Option<Candidate> {
         // Greedy knows nothing of clusters, so there a fresh start goes first.
-        let known = incumbent.filter(|_| self.chains % INCUMBENT_EVERY == usize::from(self.has_clusters));
+        let known = incumbent.filter(|_| self.chains % INCUMBENT_EVERY == usize::from(self.has_clusters()));
         self.chains += 1;
         let start = match known {
             Some(subset) => subset.to_vec(),
@@ -149,7 +151,7 @@ impl LocalSearch {
 
     fn fresh_start(&mut self, link: &dyn Link) -> Vec<usize> {
         let problem = self.instance.problem.clone();
-        if problem.t() == 1 && self.has_clusters && self.row_starts.is_none() {
+        if problem.t() == 1 && self.has_clusters() && self.row_starts.is_none() {
             self.row_starts = Some(self.rank_rows(link));
         }
         let Self { instance, random, work, pool, walker, row_starts, .. } = self;

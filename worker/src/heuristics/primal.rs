@@ -120,8 +120,7 @@ impl PrimalHeuristics {
     pub fn examine(&mut self, subset: Vec<usize>, link: &dyn Link, work: &mut f64) {
         let (problem, value) = (&self.instance.problem, self.value());
         let (covariance, offset) = problem.preconditioned();
-        let is_determinant = problem.t() == problem.s() || problem.is_d_optimal();
-        if is_determinant
+        if problem.is_determinant()
             || offset + self.at_nodes.neighbours.ceiling(covariance, &subset, problem.t(), work) > value
         {
             *work += 2000.0 + subset.len().pow(2) as f64 * (40.0 + covariance.entry_cost());

@@ -19,8 +19,7 @@ pub struct Forecast {
 
 impl Forecast {
     pub fn new(problem: &Problem) -> Self {
-        let is_determinant = problem.t() == problem.s() || problem.is_d_optimal();
-        let usual_fall = if is_determinant { USUAL_DETERMINANT_FALL } else { USUAL_FALL };
+        let usual_fall = if problem.is_determinant() { USUAL_DETERMINANT_FALL } else { USUAL_FALL };
         Self { usual_fall, falls: Default::default(), relaxations: 0 }
     }
 

@@ -98,9 +98,7 @@ impl PseudocostTable {
             orbit_sizes.extend(orbit.iter().map(|variable| (variable.0, 0.0)));
             orbit_sizes.insert(orbit[0].0, orbit.len() as f64);
         }
-        let orbit = |row: &Row| {
-            if orbit_sizes.is_empty() { 1.0 } else { *orbit_sizes.get(&row.variable.0).unwrap_or(&1.0) }
-        };
+        let orbit = |row: &Row| *orbit_sizes.get(&row.variable.0).unwrap_or(&1.0);
         let mut scores: Vec<(Position, f64)> =
             node.rows.positions().map(|(at, row)| (at, score(row, orbit(row)))).collect();
         let order = |a: &(Position, f64), b: &(Position, f64)| b.1.total_cmp(&a.1);

@@ -4,7 +4,6 @@
 use gmesp_common::Form;
 use gmesp_linalg::{Dense, rounding_margin};
 
-use crate::certificate::Cut;
 use crate::polytope::Selection;
 use crate::relaxation::bound::{Bound, Method, Regime, Solution, Task};
 use crate::relaxation::rows::MethodCode;
@@ -48,10 +47,8 @@ impl Bound for Gershgorin {
             monitor.spend(row_work);
             work += row_work;
         }
-        let (value, mut cut) =
-            ((greatest * (1.0 + rounding_margin(width + s))).ln() + offset, Cut::default());
-        cut.set_constant(value, rows.free.len());
-        certificate.absorb(&cut);
+        let value = (greatest * (1.0 + rounding_margin(width + s))).ln() + offset;
+        certificate.absorb_constant(value);
         Some(Solution { value, has_point: false, evaluations: 1 })
     }
 }

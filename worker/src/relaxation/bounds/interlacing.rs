@@ -5,7 +5,6 @@ use gmesp_common::Form;
 use gmesp_linalg::{PivotedCholesky, eigenvalues, large, rounding_margin};
 use nalgebra::DMatrix;
 
-use crate::certificate::Cut;
 use crate::relaxation::bound::{Bound, Method, Regime, Solution, Task};
 use crate::relaxation::rows::MethodCode;
 use crate::tuning::safeguard::{EXTRA_PIVOTS, SPECTRUM_ORDER};
@@ -41,9 +40,7 @@ impl Bound for Interlacing {
         let values = eigenvalues(&covariance.compact(&live));
         let margin = rounding_margin(live.len().max(numbers.ncols())) * values[0];
         let value = offset + values[..t].iter().map(|value| (value.max(0.0) + margin).ln()).sum::<f64>();
-        let mut cut = Cut::default();
-        cut.set_constant(value, rows.free.len());
-        certificate.absorb(&cut);
+        certificate.absorb_constant(value);
         Some(Solution { value, has_point: false, evaluations: 1 })
     }
 }

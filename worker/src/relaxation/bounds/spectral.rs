@@ -8,7 +8,6 @@ use gmesp_linalg::{Dense, Eigensolver, Shape, Wanted, dot, multiply_transposed, 
 use nalgebra::{DMatrix, DVector};
 
 use super::ddgfact::suits_factor;
-use crate::certificate::Cut;
 use crate::relaxation::block::{Block, FactorBlock, Layout, MatrixBlock, log_product};
 use crate::relaxation::bound::{Bound, Method, Regime, Solution, Task, Until};
 use crate::relaxation::rows::MethodCode;
@@ -26,7 +25,6 @@ struct Spectral {
     matrix: MatrixBlock,
     factor: FactorBlock,
     lagrangian: Lagrangian,
-    cut: Cut,
 }
 
 #[derive(Clone, Copy)]
@@ -47,8 +45,7 @@ impl Bound for Spectral {
             };
         let (value, evaluations) = self.lagrangian.minimize(numbers, task.again());
         let Task { rows, certificate, .. } = task;
-        self.cut.set_constant(value, rows.free.len());
-        certificate.absorb(&self.cut);
+        certificate.absorb_constant(value);
         // Branching goes by these scores.
         let leverages = &self.lagrangian.leverages[rows.chosen.len()..];
         rows.free.iter_mut().zip(leverages).for_each(|(row, leverage)| row.weight = leverage.clamp(0.0, 1.0));
