@@ -84,3 +84,23 @@ fn a_cubic_over_few_years_keeps_all_its_terms() {
 fn a_quintic_in_raw_units_is_proved_at_once() {
     assert!(number(&proves("quintic.csv --input design -s 6", 111.871988)["nodes"]) < 100.0);
 }
+
+#[test]
+fn where_rounding_may_hide_the_rank_the_advice_to_centre_works() {
+    let folder = tempfile::tempdir().unwrap();
+    let solve_from = |first: f64| {
+        let line =
+            |i: i32| (0..6).map(|l| (first + f64::from(i)).powi(l).to_string()).collect::<Vec<_>>().join(",");
+        std::fs::write(folder.path().join("quintic.csv"), (0..41).map(line).collect::<Vec<_>>().join("\n"))
+            .unwrap();
+        json(&mut gmesp_in(
+            folder.path(),
+            "solve quintic.csv --input design -s 6 --force-in 36,37,38,39,40,41",
+        ))
+    };
+    let raw = solve_from(1990.0);
+    assert_eq!(raw["status"], "infeasible");
+    assert!(raw["warnings"].to_string().contains("centre and scale"), "{raw}");
+    // Vandermonde's determinant on six whole numbers in a row is 1! 2! 3! 4! 5!.
+    assert_close(&solve_from(-20.0)["objective"], 2.0 * 34560f64.ln(), 1e-6);
+}

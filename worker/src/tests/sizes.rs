@@ -176,7 +176,7 @@ fn quadruples_with_few_eigenvalues() {
 /// No point has a leverage above that of the long ones on the axes, which are therefore optimal.
 #[test]
 fn a_very_large_design_with_and_without_whitening() {
-    let (n, r) = (180_000, 6);
+    let (n, r) = (210_000, 6);
     let mut points = random(&mut Rng::with_seed(1), n, r);
     for at in 0..2 * r {
         points.row_mut(at * 9001).fill(0.0);

@@ -113,3 +113,14 @@ fn a_large_root_that_the_spectral_bound_cannot_serve_is_not_repeated_for_ever() 
     let found = prove(instance(&problem, strategy, switches).into(), &problem, None, 20_000).unwrap();
     assert_near(found.value, optimum(&problem, Strategy::default()), 1e-6);
 }
+
+#[test]
+fn a_design_with_a_common_offset_is_proved_whether_narrow_or_wide() {
+    for width in [24, 25] {
+        let points = super::instances::random(&mut fastrand::Rng::with_seed(1), 12, width).add_scalar(1000.0);
+        let problem = Problem::new(Covariance::from_factor(points).unwrap(), 5, 3).unwrap();
+        assert_eq!(problem.is_unfit_to_form(), width == 24);
+        let values = super::oracle::subsets(12, 5).map(|subset| super::oracle::objective(&problem, &subset));
+        assert_near(optimum(&problem, Strategy::default()), values.fold(f64::MIN, f64::max), 1e-6);
+    }
+}
