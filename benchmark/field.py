@@ -1,12 +1,14 @@
 #!/usr/bin/env python3
-"""Runs gmesp on one thread on the rows of field.csv, and prints a table against their `objective`.
+"""Runs gmesp on the rows of field.csv, and prints a table against their `objective`.
 
 It fails where a run fails, or where a bound or a proof contradicts a known subset. See README.md beside it.
 """
 
 import argparse
+import contextlib
 import csv
 import re
+import statistics
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -24,6 +26,7 @@ NOTHING = float("-inf")
 @dataclass(frozen=True)
 class Instance:
     tier: str
+    family: str
     matrix: str
     s: int
     t: int
@@ -58,6 +61,12 @@ class Comparison:
     instance: Instance
     ours: Run
     rivals: dict[str, float]
+    # The second gmesp's time to a proof; its time limit where it has none.
+    other_seconds: float | None
+
+    @property
+    def speedup(self) -> float | None:
+        return None if self.other_seconds is None else self.other_seconds / self.ours.seconds
 
     @property
     def objective(self) -> float:
@@ -89,9 +98,8 @@ def read_instances() -> Iterator[Instance]:
     with (HERE / "field.csv").open(newline="") as file:
         for row in csv.DictReader(file):
             s, t, forced = int(row["s"]), int(row["t"]), int(row["forced"])
-            yield Instance(
-                row["tier"], row["matrix"], s, t, forced, float(row["objective"]), row["standing"] == "proved"
-            )
+            known, proved = float(row["objective"]), row["standing"] == "proved"
+            yield Instance(row["tier"], row["family"], row["matrix"], s, t, forced, known, proved)
 
 
 class Benchmark:
@@ -113,7 +121,7 @@ class Benchmark:
         return replace(instance, width=width, known=None if made["varied"] else instance.known).with_more(args.more)
 
     def solve(self, gmesp: Path, instance: Instance, seconds: float) -> Run:
-        options = ["--threads", "1", "--time-limit", str(seconds), "--json", "--quiet"]
+        options = ["--threads", str(self.args.threads), "--time-limit", str(seconds), "--json", "--quiet"]
         return measure([str(gmesp), "solve", *instance.arguments(self.scratch), *options])
 
     def compare(self, instance: Instance) -> Comparison:
@@ -122,16 +130,19 @@ class Benchmark:
         if args.exchange and instance.suits_exchange:
             command = [sys.executable, str(HERE / "exchange.py"), *instance.arguments(self.scratch)]
             rivals["exchange.py"] = objective(measure([*command, "--seconds", str(seconds)]))
+        other_seconds = None
         if args.other:
-            try:
-                rivals["other"] = objective(self.solve(args.other, instance, seconds))
-            except Failed:
-                rivals["other"] = NOTHING
-        return Comparison(instance, ours, rivals)
+            rivals["other"], other_seconds = NOTHING, seconds
+            with contextlib.suppress(Failed):
+                run = self.solve(args.other, instance, seconds)
+                rivals["other"] = objective(run)
+                other_seconds = run.seconds if run.result["status"] == "optimal" else seconds
+        return Comparison(instance, ours, rivals, other_seconds)
 
     def table(self, tier: str, instances: list[Instance]) -> None:
         columns = ["Status", "Objective", "Reference", "Lead", "Gap", "Seconds", "CPU seconds", "Nodes"]
-        print_header(f"{tier}, {self.args.seconds:g} s", *columns, *(f"Lead over {rival}" for rival in self.rivals))
+        columns += [f"Lead over {rival}" for rival in self.rivals] + ["Speed-up"] * bool(self.args.other)
+        print_header(f"{tier}, {self.args.seconds:g} s", *columns)
         rows = []
         for instance in filter(None, map(self.write, instances)):
             try:
@@ -151,7 +162,8 @@ class Benchmark:
         values = [decimals(result["objective"]), decimals(row.reference), signed(row.lead), decimals(result["gap"])]
         costs = [f"{run.seconds:.2f}", f"{run.cpu_seconds:.2f}", f"{run.nodes:,}"]
         leads = [signed(row.objective - row.rivals[rival]) if rival in row.rivals else "" for rival in self.rivals]
-        print_row(row.instance.name, result["status"], *values, *costs, *leads)
+        speedup = [] if row.speedup is None else [f"{row.speedup:.1f}"]
+        print_row(row.instance.name, result["status"], *values, *costs, *leads, *speedup)
 
     def summarize(self, rows: list[Comparison]) -> None:
         print(f"\nProved: {sum(row.ours.result['status'] == 'optimal' for row in rows)} of {len(rows)}.")
@@ -161,6 +173,9 @@ class Benchmark:
         for rival in self.rivals:
             met = [row.objective >= row.rivals[rival] - LEVEL for row in rows if rival in row.rivals]
             print(f"Level with {rival} or above: {sum(met)} of {len(met)}.")
+        for family in dict.fromkeys(row.instance.family for row in rows):
+            if speedups := [row.speedup for row in rows if row.instance.family == family and row.speedup]:
+                print(f"Speed-up on {family}: {statistics.geometric_mean(speedups):.1f} in the geometric mean.")
 
 
 def signed(value: float | None) -> str:
@@ -173,6 +188,7 @@ def main() -> None:
     parser.add_argument("--tiers", nargs="+", choices=TIERS, default=["subset"])
     parser.add_argument("--only", type=re.compile, default="", metavar="REGEX", help="keep the rows whose name matches")
     parser.add_argument("--seconds", type=float, default=2, help="the time limit of each run (2)")
+    parser.add_argument("--threads", type=int, default=1, help="the threads of each run (1)")
     parser.add_argument("--exchange", action="store_true", help="run exchange.py too, on the rows that it takes")
     parser.add_argument("--other", type=program, metavar="PROGRAM", help="run a second gmesp too")
     parser.add_argument("--rival-seconds", type=float, help="the time limit of those two (that of --seconds)")

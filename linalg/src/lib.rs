@@ -6,6 +6,7 @@
 mod bisection;
 mod cholesky;
 mod compensated;
+mod congruence;
 mod dense;
 mod eigensolver;
 mod jacobi;
@@ -21,6 +22,7 @@ mod tridiagonal;
 
 pub use cholesky::{eliminate, invert_factor};
 pub use compensated::multiply_compensated;
+pub use congruence::{scale_both_sides, subtract_scaled};
 pub use dense::Dense;
 pub use eigensolver::{Eigensolver, Wanted};
 pub use jacobi::{diagonalize, orthogonalize_rows, squared_singular_values};

@@ -187,3 +187,19 @@ fn secular_roots_are_the_eigenvalues_of_the_bordered_matrix() {
         }
     });
 }
+
+#[test]
+fn scaling_both_sides_matches_the_library() {
+    at_every_width(|rng| {
+        for n in [1, 7, 8, 9, 17, 64] {
+            let (matrix, other, scales) = (random(rng, n, n), random(rng, n, n), random(rng, 1, n));
+            let diagonal = DMatrix::from_diagonal(&scales.row(0).transpose());
+            let (expected, mut single) = (&diagonal * &matrix * &diagonal, Dense::<f32>::default());
+            scale_both_sides(&mut single, &dense(&matrix), &dense(&scales), 3.0);
+            assert!((plain(&single) - 3.0 * &expected).amax() < 1e-7);
+            let mut rest = dense(&other);
+            subtract_scaled(&mut rest, &dense(&matrix), &dense(&scales));
+            assert!((plain(&rest) - (other - expected)).upper_triangle().amax() < 1e-15);
+        }
+    });
+}

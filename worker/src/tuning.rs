@@ -217,6 +217,8 @@ pub mod shifted {
     pub const SCALING_STEP: f64 = 0.2;
     /// A greater imbalance, as at a floored weight, counts as this.
     pub const GREATEST_IMBALANCE: f64 = 0.3;
+    /// A usual negative eigenvalue of M, as a share of the shift: about a usual weight.
+    pub const TYPICAL_NEGATIVE: f64 = 0.15;
 }
 
 /// Linx and the complement.
@@ -268,7 +270,7 @@ pub mod branching {
     /// Its fall then counts only to this power.
     pub const LEAST_CHOOSING_POWER: f64 = 0.2;
     /// The power falls to that from 1 as enumeration's share rises through this range.
-    pub const MUCH_ENUMERATION: std::ops::Range<f64> = 0.1..0.3;
+    pub const MUCH_ENUMERATION: std::ops::Range<f64> = 0.03..0.2;
     /// The forecast of the tree is renewed after this many relaxations; it changes slowly.
     pub const FORECAST_EVERY: u64 = 16;
     /// Until it has seen a branching, it assumes that each lowers the bound by this.
@@ -277,6 +279,22 @@ pub mod branching {
     pub const USUAL_DETERMINANT_FALL: f64 = 0.08;
     /// A large root is bounded again while fixing leaves less than this share of it.
     pub const SHRUNK_ROOT: f64 = 0.75;
+}
+
+/// The quadratic model that steers branching.
+pub mod sensitivity {
+    /// It holds the rows with at least this x(1 − x): the others seldom move.
+    pub const LEAST_SPREAD: f64 = 0.02;
+    /// And no more than this many, which cost about one step of an ascent.
+    pub const MOST_ROWS: usize = 64;
+    /// The barrier's curvature, times x(1 − x), as a share of the mean curvature.
+    pub const BARRIER: f64 = 0.03;
+    /// This share of the mean stiffness is added to each, as the model leaves out the shift and the scalings.
+    pub const LEAST_STIFFNESS: f64 = 0.02;
+    /// A fall grows with this power of the stiffness: a branching moves too far for the model to be exact.
+    pub const TRUST: f64 = 0.7;
+    /// A child's start keeps this share of a weight's distance from 0 and from 1.
+    pub const ROOM_KEPT: f64 = 0.3;
 }
 
 /// Enumeration. Work is in estimated nanoseconds.

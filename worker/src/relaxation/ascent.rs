@@ -4,8 +4,10 @@
 use super::block::Block;
 use super::bound::{Bound, Goal, Solution, Task, Until};
 use super::concave::{Evaluated, Parameters, Relaxation};
-use super::rows::{LiveRows, MethodCode};
+use super::rows::{LiveRows, MethodCode, variables};
+use super::sensitivity::Sensitivity;
 use crate::certificate::{Certificate, Cut};
+use crate::index::Variable;
 use crate::polytope::{Polytope, Projection, Selection};
 use crate::tuning::Switches;
 use crate::tuning::ascent::*;
@@ -32,6 +34,12 @@ pub struct Ascent<R: Relaxation> {
     best_x: Vec<f64>,
     projection: Projection,
     scratch: Vec<i64>,
+    /// Whether the relaxation holds a whole evaluation on the block.
+    has_evaluation: bool,
+    /// Of the free weights.
+    variables: Vec<Variable>,
+    /// The block's rows that a model is fitted on.
+    places: Vec<usize>,
 }
 
 /// How one ascent has gone so far.
@@ -52,6 +60,7 @@ struct Course {
 
 impl<R: Relaxation> Bound for Ascent<R> {
     fn solve(&mut self, mut task: Task) -> Option<Solution> {
+        self.has_evaluation = false;
         self.block.load(&task.instance.problem, task.rows, task.goal.schur).then_some(())?;
         if task.rows.method != Some(self.code) {
             task.monitor.spend(R::cold_start_work(self.block.layout().order));
@@ -66,7 +75,20 @@ impl<R: Relaxation> Bound for Ascent<R> {
         self.take_warm_start(task.rows, task.certificate.polytope().picks(), &task.instance.switches);
         let solution = self.climb(task.again());
         self.leave_warm_start(task.rows, solution);
+        self.variables.clear();
+        self.variables.extend(variables(&task.rows.free));
         Some(solution)
+    }
+
+    fn curvature(&mut self, rows: &LiveRows, model: &mut Sensitivity) -> bool {
+        // Fixing keeps the order of the free rows.
+        let (ones, mut solved) = (self.block.layout().ones, self.variables.iter().enumerate());
+        let place = |&at| solved.find(|(_, own)| **own == rows.at(at).variable).map(|(i, _)| ones + i);
+        self.places.clear();
+        self.places.extend(model.support.iter().map_while(place));
+        self.has_evaluation
+            && self.places.len() == model.support.len()
+            && self.relaxation.curvature(&self.block, &self.places, &mut model.curvature)
     }
 }
 
@@ -89,6 +111,9 @@ impl<R: Relaxation> Ascent<R> {
             best_x,
             projection,
             scratch,
+            has_evaluation: false,
+            variables: Vec::new(),
+            places: Vec::new(),
         }
     }
 
@@ -104,6 +129,7 @@ impl<R: Relaxation> Ascent<R> {
                 course.precise,
                 &mut self.cut,
             );
+            self.has_evaluation = evaluated.is_some();
             monitor.spend(evaluated.map_or(0.0, |it| it.work) + WORK_FOR_A_ROW * self.x.len() as f64);
             let value = evaluated.map_or(f64::NAN, |_| self.cut.at(&self.x));
             let Some(evaluated) = evaluated.filter(|_| self.is_acceptable(value, &course)) else {

@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use gmesp_common::{BoundKind, Link};
 
 use super::rows::{LiveRows, MethodCode};
+use super::sensitivity::Sensitivity;
 use crate::certificate::Certificate;
 use crate::instance::Instance;
 
@@ -13,6 +14,12 @@ pub trait Bound: Send {
     /// Adds cuts to the certificate, and leaves its warm start in the rows. `None` where it cannot
     /// serve this node, and has changed nothing.
     fn solve(&mut self, task: Task) -> Option<Solution>;
+
+    /// Writes the model's curvature at the node last solved, of which `rows` are left. False where it
+    /// has none, and pseudocosts alone must choose the branching.
+    fn curvature(&mut self, _rows: &LiveRows, _model: &mut Sensitivity) -> bool {
+        false
+    }
 }
 
 /// What is known of a bound before any node.

@@ -1,5 +1,7 @@
 //! A concave relaxation: what most bounds are made of, and what the ascent climbs.
 
+use gmesp_linalg::Dense;
+
 use super::block::Block;
 use crate::certificate::Cut;
 use crate::tuning::ascent::BASE_MOBILITY;
@@ -56,6 +58,12 @@ pub trait Relaxation: Default + Send {
 
     /// Takes a step in the parameters, from the last evaluation.
     fn tune(&mut self, _parameters: &mut Parameters) {}
+
+    /// Writes the upper triangle of about its negated Hessian at the last evaluation, on these rows of
+    /// the block. False where it has none.
+    fn curvature(&mut self, _block: &Self::Block, _rows: &[usize], _out: &mut Dense<f32>) -> bool {
+        false
+    }
 
     /// How far a weight moves for a unit of gradient.
     fn mobility(x: f64) -> f64 {

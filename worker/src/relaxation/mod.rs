@@ -10,8 +10,10 @@ mod portfolio;
 mod race;
 mod root;
 mod rows;
+mod sensitivity;
 
 pub use dual::{Dual, factor, solve_dual};
 pub use portfolio::Portfolio;
 pub use root::{Root, RootBound, root_bound};
 pub use rows::{LiveRows, MethodCode, Remainder, Row, variables};
+pub use sensitivity::Sensitivity;

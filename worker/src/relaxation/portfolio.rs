@@ -6,6 +6,7 @@ use super::bound::{Bound, Goal, Method, Monitor, Regime, Solution, Task, Until};
 use super::bounds::METHODS;
 use super::race::race;
 use super::rows::{LiveRows, MethodCode};
+use super::sensitivity::Sensitivity;
 use crate::certificate::Certificate;
 use crate::instance::Instance;
 use crate::tuning::{branching::SHRUNK_ROOT, ddgfact::ROTATED_WIDTH, steps};
@@ -134,6 +135,14 @@ impl Portfolio {
             self.safeguard(task);
         }
         solution
+    }
+
+    /// Fits the model to the node that was last bounded, of which `rows` are left. False where there is none.
+    pub fn fit(&mut self, rows: &LiveRows, model: &mut Sensitivity) -> bool {
+        let bound = self.bounds.iter_mut().find(|(code, _)| Some(*code) == rows.method);
+        bound.is_some_and(|(_, bound)| {
+            model.choose_support(rows) && bound.curvature(rows, model) && model.solve(rows)
+        })
     }
 
     /// Tries the simple bounds, which the others are not sure to beat.

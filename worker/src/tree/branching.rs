@@ -5,13 +5,19 @@ use gmesp_common::Problem;
 use super::closing::{Account, Part, Reason};
 use super::node::Node;
 use crate::index::Position;
+use crate::relaxation::Sensitivity;
 
 /// The node without one free row, and the node with it.
-pub fn children(problem: &Problem, node: &Node, position: Position, account: &mut Account) -> [Node; 2] {
+pub fn children(
+    problem: &Problem,
+    (node, model): (&Node, Option<&Sensitivity>),
+    position: Position,
+    account: &mut Account,
+) -> [Node; 2] {
     // A subset that holds a twin of the row in its place has an equal in the other child.
     let twins = twins(problem, node, position);
     twins.iter().for_each(|_| account.close(Part::With, Reason::Symmetry));
-    [node.child(position, false, &twins), node.child(position, true, &[])]
+    [node.child(position, false, &twins, model), node.child(position, true, &[], model)]
 }
 
 /// The other free rows that can take this one's place in any subset of the node; ascending.

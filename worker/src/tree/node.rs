@@ -8,7 +8,7 @@ use super::warm_start;
 use crate::certificate::{Certificate, Cut};
 use crate::enumeration::Leftover;
 use crate::index::{Position, Variable};
-use crate::relaxation::{LiveRows, variables};
+use crate::relaxation::{LiveRows, Sensitivity, variables};
 use crate::symmetry::Orbits;
 use crate::tuning::schedule::MOST_STACKED_ROWS;
 
@@ -38,6 +38,8 @@ pub struct Origin {
     pub chosen: bool,
     /// How far the variable's weight had to move.
     pub distance: f64,
+    /// How many times the usual fall the parent's model foretold.
+    pub leverage: f64,
     pub parent_bound: f64,
 }
 
@@ -105,12 +107,23 @@ impl Node {
     }
 
     /// The node with one free row `chosen` or dropped, and the rows at `also_dropped` dropped too.
-    pub fn child(&self, position: Position, chosen: bool, also_dropped: &[Position]) -> Self {
+    pub fn child(
+        &self,
+        position: Position,
+        chosen: bool,
+        also_dropped: &[Position],
+        model: Option<&Sensitivity>,
+    ) -> Self {
         let row = self.rows.at(position);
         let distance = if chosen { 1.0 - row.weight } else { row.weight };
-        let origin = Some(Origin { variable: row.variable, chosen, distance, parent_bound: self.bound });
+        let leverage = model.map_or(1.0, |model| model.leverage(position, distance));
+        let origin =
+            Some(Origin { variable: row.variable, chosen, distance, leverage, parent_bound: self.bound });
         let mut child =
             Self { place: Place::Below { share: self.place.share() / 2.0 }, origin, ..self.clone() };
+        if let Some(model) = model {
+            model.follow(&mut child.rows, position, if chosen { distance } else { -distance });
+        }
         child.fix(|at| {
             if at == position { Some(chosen) } else { also_dropped.binary_search(&at).ok().map(|_| false) }
         });

@@ -6,10 +6,11 @@ use gmesp_common::{Branching, Pseudocosts, Tally};
 
 use super::node::{Node, Origin};
 use crate::index::Position;
-use crate::relaxation::Row;
+use crate::relaxation::{Row, Sensitivity};
 use crate::tuning::branching::{DEEPEST_FALL, FIRST_FALL, LEAST_DISTANCE, LEAST_FALL};
 
-/// For each variable and side, how far the bound fell for a unit of weight moved.
+/// For each variable and side, how far the bound fell for a unit of weight moved, over the leverage
+/// that the node's model gave it.
 #[derive(Clone, Debug)]
 pub struct PseudocostTable {
     /// Key 2·variable + side, as in [`Pseudocosts`].
@@ -48,7 +49,8 @@ impl PseudocostTable {
     /// Learns from a child's bound. A fall far past the cutoff, or for a tiny move, is trimmed.
     pub fn observe(&mut self, origin: Origin, bound: f64, cutoff: f64) {
         let bound = bound.max(cutoff - DEEPEST_FALL);
-        let fall = (origin.parent_bound - bound).max(0.0) / origin.distance.max(LEAST_DISTANCE);
+        let fall =
+            (origin.parent_bound - bound).max(0.0) / (origin.distance.max(LEAST_DISTANCE) * origin.leverage);
         if fall.is_finite() {
             let key = 2 * origin.variable.0 + usize::from(origin.chosen);
             self.count(key, Tally { sum: fall, count: 1.0 });
@@ -76,19 +78,20 @@ impl PseudocostTable {
     pub fn candidates(
         &self,
         rule: Branching,
-        node: &Node,
+        (node, model): (&Node, Option<&Sensitivity>),
         count: usize,
         choosing_power: f64,
     ) -> Vec<Position> {
         let means = self.sides.map(|side| (side.sum + FIRST_FALL) / (side.count + 1.0));
-        let score = |row: &Row, orbit: f64| {
+        let score = |at: Position, row: &Row, orbit: f64| {
             if rule == Branching::MostFractional {
                 // At an integer point a chosen row goes first: leaving it out moves the bound most.
                 return row.weight * (1.0 - row.weight) + 1e-9 * row.weight;
             }
             let fall = |side: usize, distance: f64| {
                 let [sum, count] = self.tallies[2 * row.variable.0 + side];
-                (distance * (sum + means[side]) / (count + 1.0)).max(LEAST_FALL)
+                let leverage = model.map_or(1.0, |model| model.leverage(at, distance));
+                (distance * leverage * (sum + means[side]) / (count + 1.0)).max(LEAST_FALL)
             };
             fall(0, row.weight) * orbit * fall(1, 1.0 - row.weight).powf(choosing_power)
         };
@@ -100,7 +103,7 @@ impl PseudocostTable {
         }
         let orbit = |row: &Row| *orbit_sizes.get(&row.variable.0).unwrap_or(&1.0);
         let mut scores: Vec<(Position, f64)> =
-            node.rows.positions().map(|(at, row)| (at, score(row, orbit(row)))).collect();
+            node.rows.positions().map(|(at, row)| (at, score(at, row, orbit(row)))).collect();
         let order = |a: &(Position, f64), b: &(Position, f64)| b.1.total_cmp(&a.1);
         if count < scores.len() {
             scores.select_nth_unstable_by(count - 1, order);

@@ -10,7 +10,7 @@ use super::node::{Node, Place};
 use super::presolve::Presolver;
 use super::processor::NodeProcessor;
 use crate::instance::Instance;
-use crate::relaxation::{Portfolio, Remainder};
+use crate::relaxation::{Portfolio, Remainder, Sensitivity};
 use crate::tuning::branching::{
     LEAST_CHOOSING_POWER, LEAST_FALL, MUCH_ENUMERATION, STRONG_CANDIDATES, STRONG_NODES,
 };
@@ -21,6 +21,7 @@ pub struct Searcher {
     stack: Vec<Node>,
     presolver: Presolver,
     processor: NodeProcessor,
+    model: Sensitivity,
 }
 
 impl JobRunner for Searcher {
@@ -84,7 +85,7 @@ impl JobRunner for Searcher {
 impl Searcher {
     pub(crate) fn new(instance: Instance, portfolio: Portfolio, seed: u64) -> Self {
         let processor = NodeProcessor::new(instance, portfolio, seed);
-        Self { stack: Vec::new(), presolver: Presolver::default(), processor }
+        Self { stack: Vec::new(), presolver: Presolver::default(), processor, model: Sensitivity::default() }
     }
 
     /// Closes the node, or puts what is left of it on the stack.
@@ -131,18 +132,24 @@ impl Searcher {
     }
 
     fn branch(&mut self, node: &Node, link: &dyn Link) -> Result<[Node; 2], InvalidCut> {
-        let (processor, strategy) = (&self.processor, self.processor.instance.strategy);
+        let (strategy, processor) = (self.processor.instance.strategy, &mut self.processor);
+        let is_learning = strategy.branching == Branching::Pseudocost && !strategy.exact_relaxations;
+        let has_model = is_learning && processor.portfolio.fit(&node.rows, &mut self.model);
+        if has_model {
+            processor.heuristics.keep_pace(self.model.work(), link);
+        }
         // A node that holds a large share of a long search is worth trying its best candidates.
-        let is_strong = strategy.branching == Branching::Pseudocost
-            && !strategy.exact_relaxations
+        let is_strong = is_learning
             && processor.cutoff(link).is_finite()
             && processor.pseudocosts.observations() * node.place.share() > STRONG_NODES;
         let count = if is_strong { STRONG_CANDIDATES } else { 1 };
         let mut best: Option<(f64, [Node; 2])> = None;
         let powers = [1.0, self.choosing_power(node)];
-        for position in processor.pseudocosts.candidates(strategy.branching, node, count, powers[1]) {
+        let (pseudocosts, model) = (&self.processor.pseudocosts, has_model.then_some(&self.model));
+        for position in pseudocosts.candidates(strategy.branching, (node, model), count, powers[1]) {
+            let NodeProcessor { instance, account, .. } = &mut self.processor;
             let mut pair =
-                children(&self.processor.instance.problem, node, position, &mut self.processor.account);
+                children(&instance.problem, (node, has_model.then_some(&self.model)), position, account);
             let mut score = 1.0;
             for (child, power) in pair.iter_mut().zip(powers).filter(|_| is_strong && !link.should_stop()) {
                 score *= (node.bound - self.probe(child, link)?).max(LEAST_FALL).powf(power);

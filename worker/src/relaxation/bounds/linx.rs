@@ -36,6 +36,7 @@ pub struct Linx {
     /// eᵇ ∘ diag(W⁻¹); the best b makes it 1.
     outside: Vec<f64>,
     costs: Vec<f64>,
+    hessian_buffers: [Dense<f32>; 4],
 }
 
 impl Relaxation for Linx {
@@ -105,6 +106,29 @@ impl Relaxation for Linx {
         cut.set(constant + margin * size, &self.costs, block.layout.ones);
         let work = (m * m) as f64 * (6.0 + 0.12 * m as f64);
         Some(Evaluated { untuned: LINX_UNTUNED * untuned, noise: 0.0, work })
+    }
+
+    /// With p_i = e^{a_i/2} VCe_i and q_i = e^{b_i/2} Ve_i, it is half of
+    /// (p_i·p_j)² + (q_i·q_j)² − (p_i·q_j)² − (q_i·p_j)².
+    fn curvature(&mut self, block: &MatrixBlock, rows: &[usize], out: &mut Dense<f32>) -> bool {
+        let ([p, q, qq, pq], m) = (&mut self.hessian_buffers, block.layout.order);
+        for (side, (columns, source)) in
+            [(&mut *p, &self.product), (&mut *q, &self.inverse)].into_iter().enumerate()
+        {
+            columns.reset(m, rows.len());
+            for (a, &i) in rows.iter().enumerate() {
+                let root = self.factors[i][side].sqrt();
+                (0..m).for_each(|l| columns[(l, a)] = (root * source[(l, i)]) as f32);
+            }
+        }
+        multiply_transposed(out, p, p, Shape::UpperResult);
+        multiply_transposed(qq, q, q, Shape::UpperResult);
+        multiply_transposed(pq, p, q, Shape::Full);
+        for (a, b) in (0..rows.len()).flat_map(|a| (a..rows.len()).map(move |b| (a, b))) {
+            out[(a, b)] =
+                (out[(a, b)].powi(2) + qq[(a, b)].powi(2) - pq[(a, b)].powi(2) - pq[(b, a)].powi(2)) / 2.0;
+        }
+        true
     }
 
     fn tune(&mut self, parameters: &mut Parameters) {

@@ -10,6 +10,7 @@ pub mod interlacing;
 pub mod linx;
 pub mod on_minor;
 pub mod shifted;
+mod shifted_hessian;
 pub mod sifting;
 pub mod spectral;
 

@@ -2,6 +2,8 @@
 
 use std::marker::PhantomData;
 
+use gmesp_linalg::Dense;
+
 use crate::certificate::Cut;
 use crate::relaxation::block::{MatrixBlock, MinorBlock};
 use crate::relaxation::concave::{Evaluated, Parameters, Relaxation};
@@ -18,6 +20,10 @@ impl<B: MinorBlock, R: Relaxation<Block = MatrixBlock>> Relaxation for OnMinor<B
 
     fn warm_start(&mut self) {
         self.inner.warm_start();
+    }
+
+    fn cold_start_work(order: usize) -> f64 {
+        R::cold_start_work(order)
     }
 
     fn cold_start(&mut self, block: &B, parameters: &mut Parameters) {
@@ -42,6 +48,10 @@ impl<B: MinorBlock, R: Relaxation<Block = MatrixBlock>> Relaxation for OnMinor<B
         cut.constant += cut.costs.iter().sum::<f64>();
         cut.costs.iter_mut().for_each(|cost| *cost = -*cost);
         Some(evaluated)
+    }
+
+    fn curvature(&mut self, block: &B, rows: &[usize], out: &mut Dense<f32>) -> bool {
+        self.inner.curvature(block.minor(), rows, out)
     }
 
     fn tune(&mut self, parameters: &mut Parameters) {

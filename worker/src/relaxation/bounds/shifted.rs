@@ -6,9 +6,10 @@
 use gmesp_common::BoundKind;
 use gmesp_linalg::{
     Dense, Eigensolver, Real, Shape, Wanted, column_squares, eliminate, multiply_transposed, rounding_margin,
-    vectorized,
+    scale_both_sides, subtract_scaled,
 };
 
+use super::shifted_hessian::{Point, ShiftedHessian};
 use crate::certificate::Cut;
 use crate::relaxation::ascent::Ascent;
 use crate::relaxation::block::{MatrixBlock, log_product};
@@ -50,6 +51,9 @@ pub struct Shifted<const IS_SCALED: bool> {
     /// For each row, the value falls as its scale does where this is above 1.
     balance: Vec<f64>,
     costs: Vec<f64>,
+    /// The ι and δ of the last evaluation.
+    water_level: (usize, f64),
+    hessian: ShiftedHessian,
 }
 
 /// M = D^½ (VCV − μI) D^½ and the matrix P with PᵀP ⪰ M.
@@ -57,8 +61,8 @@ pub struct Shifted<const IS_SCALED: bool> {
 struct Proof {
     shift: f64,
     weights: Vec<f64>,
-    /// The diagonal of D^½ V.
-    roots: Vec<f64>,
+    /// The diagonal of D^½ V, as one row.
+    roots: Dense<f64>,
     /// The squared length of each row of P: the eigenvalues, raised.
     values: Vec<f64>,
     /// How far they were raised.
@@ -73,24 +77,13 @@ struct Proof {
 impl Proof {
     fn find<T: Real>(&mut self, block: &MatrixBlock, solver: &mut Eigensolver<T>) -> bool {
         let m = block.layout.order;
-        let unit = (0..m).map(|i| self.roots[i].powi(2) * block.matrix[(i, i)]).fold(self.shift, f64::max);
-        solver.matrix.reset(m, m);
-        vectorized(
-            #[inline(always)]
-            || {
-                for i in 0..m {
-                    let (row, factor) = (solver.matrix.row_mut(i), self.roots[i] / unit);
-                    for ((target, entry), root) in row.iter_mut().zip(block.matrix.row(i)).zip(&self.roots) {
-                        // The tiny term rounds away entries whose products would be subnormal, and slow.
-                        *target = (T::of(factor * root * entry) + T::of(T::EPSILON.powi(2)))
-                            - T::of(T::EPSILON.powi(2));
-                    }
-                    row[i] = T::of(
-                        factor * self.roots[i] * block.matrix[(i, i)] - self.shift * self.weights[i] / unit,
-                    );
-                }
-            },
-        );
+        let roots = self.roots.row(0);
+        let unit = (0..m).map(|i| roots[i].powi(2) * block.matrix[(i, i)]).fold(self.shift, f64::max);
+        scale_both_sides(&mut solver.matrix, &block.matrix, &self.roots, unit.recip());
+        for i in 0..m {
+            let diagonal = roots[i].powi(2) * block.matrix[(i, i)] - self.shift * self.weights[i];
+            solver.matrix[(i, i)] = T::of(diagonal / unit);
+        }
         if !solver.solve(Wanted { above_noise: -RAISES[0], most: m }) {
             return false;
         }
@@ -113,25 +106,14 @@ impl Proof {
         let m = block.layout.order;
         multiply_transposed(&mut self.residual, &self.factor, &self.factor, Shape::UpperResult);
         self.margins.clear();
-        vectorized(
-            #[inline(always)]
-            || {
-                for i in 0..m {
-                    let (row, root, shift) =
-                        (self.residual.row_mut(i), self.roots[i], self.shift * self.weights[i]);
-                    let margin = rounding_margin(m) * (row[i] + root * root * block.matrix[(i, i)] + shift)
-                        + least_margin;
-                    let from = i / 4 * 4;
-                    for ((target, entry), other) in
-                        row[from..].iter_mut().zip(&block.matrix.row(i)[from..]).zip(&self.roots[from..])
-                    {
-                        *target -= root * other * entry;
-                    }
-                    row[i] += shift + margin;
-                    self.margins.push(2.0 * margin);
-                }
-            },
-        );
+        for (i, root) in self.roots.row(0).iter().enumerate() {
+            let (diagonal, shift) = (&mut self.residual[(i, i)], self.shift * self.weights[i]);
+            let margin =
+                rounding_margin(m) * (*diagonal + root * root * block.matrix[(i, i)] + shift) + least_margin;
+            *diagonal += shift + margin;
+            self.margins.push(2.0 * margin);
+        }
+        subtract_scaled(&mut self.residual, &block.matrix, &self.roots);
         eliminate(&mut self.residual, m)
     }
 }
@@ -179,11 +161,10 @@ impl<const IS_SCALED: bool> Relaxation for Shifted<IS_SCALED> {
         proof.shift = parameters.log_shift.exp();
         proof.weights.clear();
         proof.weights.extend((0..block.layout.order).map(|i| block.layout.weight(x, i).max(floor)));
-        proof.roots.clear();
-        let shrunk = |(i, weight): (usize, &f64)| {
-            if scaling(i) == 0.0 { *weight } else { weight * (-scaling(i)).exp() }
-        };
-        proof.roots.extend(proof.weights.iter().enumerate().map(shrunk).map(f64::sqrt));
+        proof.roots.reshape(1, block.layout.order);
+        for (i, (root, &weight)) in proof.roots.row_mut(0).iter_mut().zip(&proof.weights).enumerate() {
+            *root = if scaling(i) == 0.0 { weight } else { weight * (-scaling(i)).exp() }.sqrt();
+        }
         let single = !precise && self.single_noise < TOLERABLE_NOISE && proof.find(block, &mut self.single);
         if !single && !proof.find(block, &mut self.double) {
             return None;
@@ -192,6 +173,7 @@ impl<const IS_SCALED: bool> Relaxation for Shifted<IS_SCALED> {
         let (shift, values) = (proof.shift, &proof.values);
         let (kept, water) = water_level(values, values.iter().rev().sum(), t);
         let water = if kept > 0 { water.min(values[kept - 1]) } else { water };
+        self.water_level = (kept, water);
         let level = |l: usize| shift + if l < kept { values[l] } else { water };
         let inverse_sum = (0..kept).map(|l| 1.0 / level(l)).sum::<f64>() + (t - kept) as f64 / level(kept);
         column_squares(&mut self.costs, &proof.factor, |l| 1.0 / level(l));
@@ -220,6 +202,23 @@ impl<const IS_SCALED: bool> Relaxation for Shifted<IS_SCALED> {
             noise: if single { noise } else { 0.0 },
             work,
         })
+    }
+
+    fn curvature(&mut self, block: &MatrixBlock, rows: &[usize], out: &mut Dense<f32>) -> bool {
+        let (Proof { shift, weights, roots, values, factor, .. }, (kept, water)) =
+            (&self.proof, self.water_level);
+        let point = Point {
+            matrix: &block.matrix,
+            shift: *shift,
+            weights,
+            roots: roots.row(0),
+            values,
+            factor,
+            kept,
+            water,
+        };
+        self.hessian.write(&point, rows, out);
+        true
     }
 
     fn tune(&mut self, parameters: &mut Parameters) {
