@@ -15,9 +15,21 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from harness import HERE, Failed, Run, add_program, decimals, measure, megabytes, print_header, print_row, processor
+from harness import (
+    HERE,
+    Failed,
+    Run,
+    add_program,
+    decimals,
+    measure,
+    megabytes,
+    print_header,
+    print_row,
+    processor,
+    program,
+)
 
-TABLES = ["speed", "hard", "open", "constraints", "threads", "design", "synthetic"]
+TABLES = ["speed", "hard", "open", "constraints", "threads", "design", "replicates", "best", "synthetic"]
 # Kind, n, s and t.
 SYNTHETIC = [
     ("factors", 40, 12, 6),
@@ -81,10 +93,9 @@ class Benchmark:
     def limit(self, seconds: float) -> list[str]:
         return ["--time-limit", str(self.args.time_limit or seconds)]
 
-    def solve(self, instance: Instance, seconds: float, *options: str) -> Run:
-        run = measure(
-            [str(self.args.program), "solve", *instance.arguments(), *self.limit(seconds), *options, "--json"]
-        )
+    def solve(self, instance: Instance, seconds: float, *options: str, gmesp: Path | None = None) -> Run:
+        command = [str(gmesp or self.args.program), "solve", *instance.arguments(), *self.limit(seconds)]
+        run = measure([*command, *options, "--json"])
         bound, objective = run.result["bound"], run.result["objective"]
         if bound is None or bound < instance.least or (objective is not None and objective > instance.most):
             sys.exit(
@@ -176,6 +187,43 @@ class Benchmark:
             "A design of 10 Gaussian columns, on every core", self.wanted([instance]), 10, "--input", "design"
         )
 
+    def replicates(self) -> None:
+        """A quadratic in one factor, with ever more copies allowed."""
+        candidates = Instance(self.scratch / "fine grid.csv", 20_001, 3000, 3)
+        candidates.matrix.write_text("dose\n" + "".join(f"{level}\n" for level in range(candidates.n)))
+        print_header("3,000 runs of a quadratic, from 20,001 candidates", "Status", "Gap", "Seconds", "Peak MB")
+        for limit in ["2", "100", "any"]:
+            options = f"--input factors --model quadratic --replicates {limit} --gap 1e-4 --threads 1".split()
+            run = self.solve(candidates, 60, *options)
+            costs = [f"{run.seconds:.2f}", f"{run.megabytes:.0f}"]
+            print_row(f"--replicates {limit}", run.result["status"], decimals(run.result["gap"]), *costs)
+
+    def best(self) -> None:
+        print_header("The ten best against the best, one thread", "--best 1: seconds", "--best 10", "Ratio")
+        ratios = []
+        for instance in self.tier("speed"):
+            options = [["--threads", "1", "--best", count] for count in ["1", "10"]]
+            pairs = [[self.solve(instance, 600, *words).seconds for words in options] for _ in range(self.args.repeats)]
+            one, ten = map(statistics.median, zip(*pairs, strict=True))
+            ratios.append(ten / one)
+            print_row(instance.name, f"{one:.3f}", f"{ten:.3f}", f"{ten / one:.2f}")
+        if ratios:
+            print(f"\nGeometric mean: **{statistics.geometric_mean(ratios):.2f}**.")
+
+    def other(self) -> None:
+        """The speed and hard rows, against another build."""
+        print_header("One thread against the other program", "Seconds", "The other's", "Speed-up")
+        for tier in ["speed", "hard"]:
+            ratios = []
+            for instance in self.tier(tier):
+                programs = [self.args.program, self.args.other] * (self.args.repeats if tier == "speed" else 1)
+                times = [self.solve(instance, 600, "--threads", "1", gmesp=gmesp).seconds for gmesp in programs]
+                ours, theirs = statistics.median(times[::2]), statistics.median(times[1::2])
+                ratios.append(theirs / ours)
+                print_row(instance.name, f"{ours:.3f}", f"{theirs:.3f}", f"{theirs / ours:.2f}")
+            if ratios:
+                print_row(f"**{tier}**, geometric mean", "", "", f"**{statistics.geometric_mean(ratios):.2f}**")
+
     def synthetic(self) -> None:
         sources = {Instance(self.scratch / f"synthetic {kind} {n}.csv", n, s, t): kind for kind, n, s, t in SYNTHETIC}
         for instance in self.instances:
@@ -194,6 +242,7 @@ def main() -> None:
     )
     add_program(parser)
     parser.add_argument("--tables", nargs="+", choices=[*TABLES, "all"], default=["speed"])
+    parser.add_argument("--other", type=program, metavar="PROGRAM", help="compare with a second gmesp instead")
     parser.add_argument("--only", default="", metavar="REGEX", help="keep the rows whose name matches")
     parser.add_argument("--repeats", type=int, default=5, help="runs of which a median is taken")
     parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="for each run, in place of its table's own")
@@ -204,7 +253,7 @@ def main() -> None:
         parser.error("--repeats must be at least 1")
     with tempfile.TemporaryDirectory() as scratch:
         benchmark = Benchmark(args, Path(scratch))
-        for table in TABLES if "all" in args.tables else args.tables:
+        for table in ["other"] if args.other else TABLES if "all" in args.tables else args.tables:
             getattr(benchmark, table)()
     # A child's peak starts from its parent's.
     floor = megabytes(resource.getrusage(resource.RUSAGE_SELF))

@@ -86,7 +86,14 @@ def candidates() -> None:
     write("candidates.csv", ["run", "mean", "a", "b", "c", "ab", "ac", "bc", "aa", "bb", "cc"], rows)
 
 
+def bread() -> None:
+    """The bakes that could be made, as an experimenter would list them. The hottest and longest would burn."""
+    bakes = itertools.product((190, 210, 230), (30, 40, 50), ("rye", "spelt", "wheat"))
+    write("bread.csv", ["celsius", "minutes", "flour"], [list(bake) for bake in bakes if bake[:2] != (230, 50)])
+
+
 if __name__ == "__main__":
     network(random.Random(1))
     river(random.Random(2))
     candidates()
+    bread()

@@ -27,6 +27,8 @@
 //! | --- | --- |
 //! | Read a file, or name, standardize or repair numbers | [`Reader`], [`Reader::rows`] |
 //! | Give samples, or a design | [`Matrix::samples`], [`Matrix::design`] |
+//! | Design from factors, with replicates or a prior | [`Reader::factors`], [`ProblemBuilder::replicates`], [`ProblemBuilder::prior`] |
+//! | Find several of the best subsets | [`Solver::best`] |
 //! | Add constraints | [`Problem::builder`], [`Reader::constraints`] |
 //! | Judge one subset | [`Problem::evaluate`] |
 //! | Set limits, for loading too | [`Solver`], [`Solver::limit`] |

@@ -31,12 +31,29 @@ impl Constraint {
         if greatest > 0.0 { greatest } else { 1.0 }
     }
 
+    /// a·x for an ascending subset.
+    pub fn total(&self, subset: &[usize]) -> f64 {
+        self.total_over(1.0, subset)
+    }
+
+    /// Neumaier's compensated sum, with one term for all the runs of a candidate: the rounding of a
+    /// million plain additions would exceed the tolerance.
+    fn total_over(&self, divisor: f64, subset: &[usize]) -> f64 {
+        let (mut sum, mut lost) = (0.0f64, 0.0);
+        for runs in subset.chunk_by(|a, b| a == b) {
+            let term = self.coefficients[runs[0]] / divisor * runs.len() as f64;
+            let next = sum + term;
+            lost += if sum.abs() >= term.abs() { (sum - next) + term } else { (term - next) + sum };
+            sum = next;
+        }
+        if sum.is_finite() { sum + lost } else { sum }
+    }
+
     /// Whether an ascending subset meets the constraint. This is the only judge of that.
     pub fn holds(&self, subset: &[usize]) -> bool {
         // Dividing first keeps the sum finite whatever the row's scale.
         let magnitude = self.magnitude();
-        let total: f64 = subset.iter().map(|&i| self.coefficients[i] / magnitude).sum();
-        let excess = total - self.limit / magnitude;
+        let excess = self.total_over(magnitude, subset) - self.limit / magnitude;
         match self.sense {
             Sense::AtMost => excess <= tolerance::CONSTRAINT,
             Sense::AtLeast => -excess <= tolerance::CONSTRAINT,

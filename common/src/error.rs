@@ -23,6 +23,10 @@ pub enum ProblemError {
     NotSemidefinite { variable: usize },
     #[error("s = {s} must be between 1 and the number of variables, {n}")]
     SizeOutOfRange { s: usize, n: usize },
+    #[error("s = {s} must be between 1 and the most runs that gmesp takes, {most}")]
+    RunsOutOfRange { s: usize, most: usize },
+    #[error("the limits on replicates do not fit the candidates, or the runs that are forced in")]
+    UnfitLimits,
     #[error("t = {t} must be between 1 and s = {s}")]
     CountOutOfRange { t: usize, s: usize },
     #[error("t = {t} is above the rank of the matrix, {rank}: choose a t of at most {rank}")]

@@ -30,8 +30,8 @@ struct Idle<'a, T> {
 }
 
 impl<T: Send> Link for Idle<'_, T> {
-    fn incumbent_value(&self) -> f64 {
-        self.link.incumbent_value()
+    fn threshold(&self) -> f64 {
+        self.link.threshold()
     }
 
     fn found(&self, incumbent: &Incumbent) {
@@ -54,7 +54,7 @@ mod tests {
     struct Nobody;
 
     impl Link for Nobody {
-        fn incumbent_value(&self) -> f64 {
+        fn threshold(&self) -> f64 {
             f64::NEG_INFINITY
         }
 

@@ -43,8 +43,18 @@ impl IndexSet {
         self.0.iter().zip(&other.0).all(|(a, b)| a & b == 0)
     }
 
+    /// Whether `other` has every member.
+    pub fn is_subset(&self, other: &Self) -> bool {
+        self.0.iter().zip(&other.0).all(|(a, b)| a & !b == 0)
+    }
+
     /// The members, ascending.
     pub fn iter(&self) -> impl Iterator<Item = usize> + '_ {
         (0..self.0.len() * 8).filter(|&i| self.contains(i))
     }
+}
+
+/// How often an ascending list holds a variable.
+pub fn count_of(subset: &[usize], variable: usize) -> usize {
+    subset.partition_point(|&i| i <= variable) - subset.partition_point(|&i| i < variable)
 }

@@ -4,15 +4,26 @@ use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Duration;
 
-use crate::{IndexSet, Problem, Statistics};
+use crate::{IndexSet, Problem, Statistics, count_of};
 
 /// A feasible subset and its objective.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Incumbent {
-    /// The chosen variables, ascending.
+    /// The chosen variables, ascending: with replicates, each as often as it is run.
     pub subset: Vec<usize>,
     /// The objective, from [`Problem::incumbent`].
     pub value: f64,
+}
+
+/// How often a candidate is run in the designs of a node.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct CountRange {
+    /// The candidate.
+    pub variable: u32,
+    /// At least this often.
+    pub least: u32,
+    /// At most this often: 1 or more.
+    pub most: u32,
 }
 
 /// A node (l, c) of the search tree: the subsets that hold `chosen` and avoid `excluded`.
@@ -22,6 +33,9 @@ pub struct Subproblem {
     pub chosen: IndexSet,
     /// The variables with c = 0.
     pub excluded: IndexSet,
+    /// With replicates, where `chosen` is empty: the other candidates whose count cannot be anything
+    /// from 0 to their limit, ascending.
+    pub counts: Box<[CountRange]>,
     /// No feasible subset in the node has a greater objective. Finite.
     pub bound: f64,
     /// The node's share of the tree: 1 at the root, halved at each branching.
@@ -33,8 +47,17 @@ pub struct Subproblem {
 impl Subproblem {
     /// The whole problem, with its forced variables.
     pub fn root(problem: &Problem) -> Self {
+        let (chosen, counted) = match problem.limits() {
+            None => (problem.forced_in(), &[][..]),
+            Some(_) => (&[][..], problem.forced_in()),
+        };
+        let range = |runs: &[usize]| {
+            let (least, most) = problem.count_range(runs[0]);
+            CountRange { variable: runs[0] as u32, least: least as u32, most: most as u32 }
+        };
         Self {
-            chosen: IndexSet::new(problem.n(), problem.forced_in().iter().copied()),
+            chosen: IndexSet::new(problem.n(), chosen.iter().copied()),
+            counts: counted.chunk_by(|a, b| a == b).map(range).collect(),
             excluded: IndexSet::new(problem.n(), problem.forced_out().iter().copied()),
             bound: problem.initial_bound(),
             share: 1.0,
@@ -49,7 +72,12 @@ impl Subproblem {
 
     /// Whether a node that was read or received is fit for a problem of `n` variables.
     pub fn is_valid(&self, n: usize) -> bool {
+        let is_sound = |&CountRange { variable, least, most }: &CountRange| {
+            (variable as usize) < n && !self.excluded.contains(variable as usize) && least.max(1) <= most
+        };
         self.bound.is_finite()
+            && self.counts.iter().all(is_sound)
+            && self.counts.is_sorted_by(|a, b| a.variable < b.variable)
             && (0.0..=1.0).contains(&self.share)
             && self.chosen.is_disjoint(&self.excluded)
             && self.warm_start.len() <= Self::warm_start_limit(n)
@@ -62,8 +90,24 @@ impl Subproblem {
 
     /// Whether the node holds an ascending subset.
     pub fn covers(&self, subset: &[usize]) -> bool {
+        let allows = |range: &CountRange| {
+            (range.least as usize..=range.most as usize).contains(&count_of(subset, range.variable as usize))
+        };
         subset.iter().all(|&i| !self.excluded.contains(i))
             && self.chosen.iter().all(|i| subset.binary_search(&i).is_ok())
+            && self.counts.iter().all(allows)
+    }
+
+    /// Whether it is this node, with more decided.
+    pub fn contains(&self, part: &Self) -> bool {
+        let keeps =
+            |range: &CountRange| match part.counts.binary_search_by_key(&range.variable, |it| it.variable) {
+                Ok(at) => part.counts[at].least >= range.least && part.counts[at].most <= range.most,
+                Err(_) => range.least == 0 && part.excluded.contains(range.variable as usize),
+            };
+        self.chosen.is_subset(&part.chosen)
+            && self.excluded.is_subset(&part.excluded)
+            && self.counts.iter().all(keeps)
     }
 }
 
@@ -120,6 +164,9 @@ pub struct Job {
     pub subproblems: Vec<Subproblem>,
     /// The best subset known. With none, or at the root, the thread runs the heuristics.
     pub incumbent: Option<Incumbent>,
+    /// What a subset must beat to be among those sought: the incumbent's value or, where K are
+    /// sought, the K-th best known. −∞ while there is no such subset.
+    pub threshold: f64,
     /// When to report.
     pub budget: Budget,
     /// All that has been learned so far; `None` leaves the thread with what it knows.
@@ -127,7 +174,7 @@ pub struct Job {
 }
 
 /// The result of a job. A feasible subset in the job's subproblems is in one of `open`, or has
-/// an objective of at most the greater of `discarded_bound` and the best subset's value. Of subsets
+/// an objective of at most the greater of `discarded_bound` and the threshold, or is reported. Of subsets
 /// that [twins](Problem::are_twins) or other symmetries map to each other, one stands for all, and it may lie in
 /// another job of the same search.
 #[derive(Clone, Debug, PartialEq)]
@@ -137,6 +184,8 @@ pub struct Report {
     pub open: Vec<Subproblem>,
     /// The best subset that the thread found, where it beats the job's incumbent.
     pub improved: Option<Incumbent>,
+    /// The others that it has found and that beat the job's threshold.
+    pub runners_up: Vec<Incumbent>,
     /// The greatest bound of anything pruned or fixed away; −∞ for nothing.
     pub discarded_bound: f64,
     /// The counters of this job alone.
@@ -147,9 +196,9 @@ pub struct Report {
 
 /// A working thread's line to the rest of the search. Called often, so it must be cheap.
 pub trait Link: Sync {
-    /// The value of the best subset that anyone has found and checked; −∞ for none.
-    fn incumbent_value(&self) -> f64;
-    /// Announces a better subset at once, ahead of the report.
+    /// The latest [threshold](Job::threshold), from subsets that anyone has found and the coordinator checked.
+    fn threshold(&self) -> f64;
+    /// Announces a subset above the threshold at once, ahead of the report.
     fn found(&self, incumbent: &Incumbent);
     /// Whether to report now, even in the middle of a node.
     fn should_stop(&self) -> bool;

@@ -11,6 +11,7 @@ mod job;
 mod objective;
 mod outcome;
 mod problem;
+mod ranking;
 mod settings;
 mod statistics;
 pub mod tolerance;
@@ -19,12 +20,14 @@ pub use constraint::{Constraint, Sense};
 pub use covariance::{Covariance, Form, Whitened};
 pub use error::ProblemError;
 pub use idle::next_job;
-pub use index_set::IndexSet;
+pub use index_set::{IndexSet, count_of};
 pub use job::{
-    Budget, Incumbent, InvalidCut, Job, JobError, JobRunner, Link, Pseudocosts, Report, Subproblem, Tally,
+    Budget, CountRange, Incumbent, InvalidCut, Job, JobError, JobRunner, Link, Pseudocosts, Report,
+    Subproblem, Tally,
 };
 pub use objective::{Evaluation, Objective};
 pub use outcome::{Cancel, Outcome, Status};
 pub use problem::Problem;
+pub use ranking::Ranking;
 pub use settings::{BoundKind, Branching, Settings, Strategy};
 pub use statistics::Statistics;

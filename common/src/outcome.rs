@@ -11,7 +11,7 @@ use crate::{Incumbent, Statistics};
 pub enum Status {
     /// The search goes on.
     Running,
-    /// No subset beats the one found by more than 1e-6.
+    /// No other subset beats the one found, or the last of several, by more than 1e-6.
     Optimal,
     /// It is proved that no subset of rank t or more meets the constraints.
     Infeasible,
@@ -47,6 +47,10 @@ pub struct Outcome {
     pub status: Status,
     /// The best subset known.
     pub incumbent: Option<Incumbent>,
+    /// Where several are sought: the next best known, descending.
+    pub runners_up: Vec<Incumbent>,
+    /// No other subset beats both this and the last of those sought; `None` where no other is left.
+    pub bound_of_others: Option<f64>,
     /// Never below the optimum; `None` where the problem is infeasible.
     pub bound: Option<f64>,
     /// Nodes in the pool or leased.

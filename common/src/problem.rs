@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::{Constraint, Covariance, Evaluation, Form, Incumbent, Objective, ProblemError};
+use crate::{Constraint, Covariance, Evaluation, Form, Incumbent, Objective, ProblemError, count_of};
 
 /// Choose s variables whose covariance matrix has the greatest product of t largest eigenvalues.
 #[derive(Clone, Debug)]
@@ -14,16 +14,43 @@ pub struct Problem {
     forced_in: Vec<usize>,
     forced_out: Vec<usize>,
     names: Option<Vec<String>>,
+    limits: Option<Vec<u32>>,
+    prior_rows: usize,
 }
 
 impl Problem {
+    /// The most runs of a design with replicates. A subset lists each, and must fit in a message.
+    pub const MOST_RUNS: usize = 1_000_000;
+
     /// The problem with no constraints.
     pub fn new(covariance: impl Into<Arc<Covariance>>, s: usize, t: usize) -> Result<Self, ProblemError> {
         let covariance = covariance.into();
-        let (n, rank) = (covariance.n(), covariance.rank());
-        if s == 0 || s > n {
-            return Err(ProblemError::SizeOutOfRange { s, n });
+        if s == 0 || s > covariance.n() {
+            return Err(ProblemError::SizeOutOfRange { s, n: covariance.n() });
         }
+        Self::of_size(covariance, s, t)
+    }
+
+    /// A design of s runs, in which each candidate may be run up to its limit.
+    pub fn with_replicates(
+        covariance: impl Into<Arc<Covariance>>,
+        (s, t): (usize, usize),
+        mut limits: Vec<u32>,
+    ) -> Result<Self, ProblemError> {
+        let covariance = covariance.into();
+        if !matches!(covariance.form(), Form::Factor(_)) || limits.len() != covariance.n() {
+            return Err(ProblemError::UnfitLimits);
+        }
+        if !(1..=Self::MOST_RUNS + t.min(covariance.n())).contains(&s) {
+            return Err(ProblemError::RunsOutOfRange { s, most: Self::MOST_RUNS });
+        }
+        limits.iter_mut().for_each(|limit| *limit = (*limit).min(s as u32));
+        let forced_out = (0..limits.len()).filter(|&i| limits[i] == 0).collect();
+        Ok(Self { limits: Some(limits), forced_out, ..Self::of_size(covariance, s, t)? })
+    }
+
+    fn of_size(covariance: Arc<Covariance>, s: usize, t: usize) -> Result<Self, ProblemError> {
+        let rank = covariance.rank();
         if t == 0 || t > s {
             return Err(ProblemError::CountOutOfRange { t, s });
         }
@@ -38,7 +65,15 @@ impl Problem {
             forced_in: Vec::new(),
             forced_out: Vec::new(),
             names: None,
+            limits: None,
+            prior_rows: 0,
         })
+    }
+
+    /// Says that the last rows, which must be forced in, are a root of a prior and no candidates. They
+    /// count in n and s and are in every subset, but users never see them.
+    pub fn with_prior_rows(self, prior_rows: usize) -> Self {
+        Self { prior_rows, ..self }
     }
 
     /// Names the variables.
@@ -66,14 +101,29 @@ impl Problem {
     }
 
     /// Adds variables that must, and must not, be chosen. Too many of either make the problem
-    /// infeasible, which is a result and no error.
+    /// infeasible, which is a result and no error. With replicates, each mention in `forced_in` is a run.
     pub fn with_forced(mut self, forced_in: &[usize], forced_out: &[usize]) -> Result<Self, ProblemError> {
         self.check_range(forced_in)?;
         self.check_range(forced_out)?;
         for (list, more) in [(&mut self.forced_in, forced_in), (&mut self.forced_out, forced_out)] {
             list.extend(more);
             list.sort_unstable();
-            list.dedup();
+        }
+        self.forced_out.dedup();
+        match &mut self.limits {
+            None => self.forced_in.dedup(),
+            Some(limits) => {
+                self.forced_out.iter().for_each(|&i| limits[i] = 0);
+                for runs in self.forced_in.chunk_by(|a, b| a == b) {
+                    let limit = &mut limits[runs[0]];
+                    if *limit as usize == self.s {
+                        // More than s runs are infeasible, which the search is to find out.
+                        *limit = (*limit).max(runs.len() as u32);
+                    } else if (1..runs.len()).contains(&(*limit as usize)) {
+                        return Err(ProblemError::UnfitLimits);
+                    }
+                }
+            }
         }
         match self.forced_in.iter().find(|i| self.forced_out.binary_search(i).is_ok()) {
             Some(&i) => Err(ProblemError::ForcedBothWays { variable: self.label(i) }),
@@ -131,7 +181,28 @@ impl Problem {
         &self.constraints
     }
 
-    /// The variables that must be chosen, ascending.
+    /// With replicates: the most runs of each candidate.
+    pub fn limits(&self) -> Option<&[u32]> {
+        self.limits.as_deref()
+    }
+
+    /// The least and the most times that a subset may hold a variable.
+    pub fn count_range(&self, i: usize) -> (usize, usize) {
+        let most = self.limits().map_or(1 - count_of(&self.forced_out, i), |limits| limits[i] as usize);
+        (count_of(&self.forced_in, i), most)
+    }
+
+    /// See [`Self::with_prior_rows`].
+    pub fn prior_rows(&self) -> usize {
+        self.prior_rows
+    }
+
+    /// An ascending list of variables, without the prior's rows.
+    pub fn without_prior<'a>(&self, variables: &'a [usize]) -> &'a [usize] {
+        &variables[..variables.partition_point(|&i| i < self.n() - self.prior_rows)]
+    }
+
+    /// The variables that must be chosen, ascending: with replicates, each as often as it must be.
     pub fn forced_in(&self) -> &[usize] {
         &self.forced_in
     }
@@ -161,14 +232,22 @@ impl Problem {
     /// A finite bound that needs no relaxation: the trace bound or, for small n, the spectral one.
     pub fn initial_bound(&self) -> f64 {
         let (covariance, offset) = self.preconditioned();
-        covariance.initial_bound(self.s, self.t) + offset
+        offset
+            + match self.limits {
+                Some(_) => covariance.trace_bound_with_replicates(self.s, self.t),
+                None => covariance.initial_bound(self.s, self.t),
+            }
     }
 
     /// Whether an ascending subset has size s, and meets the constraints and the forced choices.
     pub fn admits(&self, subset: &[usize]) -> bool {
         let holds = |i: &usize| subset.binary_search(i).is_ok();
+        let is_within =
+            |runs: &[usize]| runs.len() <= self.limits().map_or(1, |limits| limits[runs[0]] as usize);
+        let is_held = |runs: &[usize]| count_of(subset, runs[0]) >= runs.len();
         subset.len() == self.s
-            && self.forced_in.iter().all(holds)
+            && subset.chunk_by(|a, b| a == b).all(is_within)
+            && self.forced_in.chunk_by(|a, b| a == b).all(is_held)
             && !self.forced_out.iter().any(holds)
             && self.constraints.iter().all(|constraint| constraint.holds(subset))
     }
@@ -179,7 +258,7 @@ impl Problem {
             && self.constraints.iter().all(|row| row.coefficients[i] == row.coefficients[j])
     }
 
-    /// The objective and eigenvalues of any distinct variables, feasible or not.
+    /// The objective and eigenvalues of any variables, feasible or not. Only a design's may repeat.
     pub fn evaluate(&self, subset: &[usize]) -> Result<Evaluation, ProblemError> {
         Ok(Evaluation::new(&self.covariance, &self.sorted(subset)?, self.t))
     }
@@ -192,7 +271,7 @@ impl Problem {
         Some(Incumbent { subset, value })
     }
 
-    /// The objective of distinct variables that exist; `None` where their rank is below t. It is
+    /// The objective of variables that exist; `None` where their rank is below t. It is
     /// that of [`Self::evaluate`], and spares the eigenvalues where it can.
     pub fn objective(&self, subset: &[usize]) -> Option<Objective> {
         Objective::new(&self.covariance, subset, self.t)
@@ -202,7 +281,8 @@ impl Problem {
         self.check_range(subset)?;
         let mut subset = subset.to_vec();
         subset.sort_unstable();
-        match subset.windows(2).find(|pair| pair[0] == pair[1]) {
+        let is_matrix = matches!(self.covariance.form(), Form::Matrix(_));
+        match subset.windows(2).find(|pair| is_matrix && pair[0] == pair[1]) {
             Some(pair) => Err(ProblemError::RepeatedVariable { variable: self.label(pair[0]) }),
             None => Ok(subset),
         }

@@ -44,6 +44,8 @@ pub struct Strategy {
     pub exact_relaxations: bool,
     /// How far above the incumbent a subset may be discarded: 0 to [`tolerance::PRUNING`].
     pub tolerance: f64,
+    /// How many of the best subsets are sought.
+    pub best: usize,
 }
 
 impl Default for Strategy {
@@ -61,6 +63,8 @@ pub struct Settings {
     pub branching: Branching,
     /// Solve every relaxation to convergence, with no Schur complement.
     pub exact_relaxations: bool,
+    /// How many of the best subsets are sought: 1 to [`crate::Ranking::MOST_PLACES`].
+    pub best: usize,
     /// Stop when bound − objective is at most this.
     pub gap: f64,
     /// Stop this long after the run began.
@@ -81,6 +85,7 @@ impl Default for Settings {
             bound: BoundKind::default(),
             branching: Branching::default(),
             exact_relaxations: false,
+            best: 1,
             gap: tolerance::OPTIMAL_GAP,
             time_limit: None,
             node_limit: None,
@@ -100,6 +105,7 @@ impl Settings {
             branching: self.branching,
             exact_relaxations: self.exact_relaxations,
             tolerance: self.gap.min(tolerance::PRUNING),
+            best: self.best,
         }
     }
 }

@@ -69,7 +69,7 @@ impl Hub {
 
     /// A subset in the event is checked outside the lock, so that limits and signals need not wait.
     pub fn handle(&self, event: Event) {
-        let claim = event.claim().filter(|claim| claim.value > self.lock().search.ledger().value());
+        let claim = event.claim().filter(|claim| self.lock().search.ledger().ranking.would_take(claim));
         let checked = claim.map(|claim| Checked::new(&self.problem, claim));
         let mut state = self.lock();
         if let Some(checked) = checked {

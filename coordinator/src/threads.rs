@@ -35,7 +35,7 @@ pub fn run_with_threads(
         let link = Arc::new(ThreadLink {
             hub: Arc::clone(&hub),
             worker: WorkerId(index as u64),
-            incumbent_value: AtomicU64::new(f64::NEG_INFINITY.to_bits()),
+            threshold: AtomicU64::new(f64::NEG_INFINITY.to_bits()),
             recalled: AtomicBool::new(false),
             fault: OnceLock::new(),
         });
@@ -68,7 +68,7 @@ impl Drop for Closer<'_> {
 struct ThreadLink {
     hub: Arc<Hub>,
     worker: WorkerId,
-    incumbent_value: AtomicU64,
+    threshold: AtomicU64,
     recalled: AtomicBool,
     /// What the thread reported that cannot be true.
     fault: OnceLock<&'static str>,
@@ -78,14 +78,12 @@ impl ThreadLink {
     fn mailbox(self: Arc<Self>, jobs: mpsc::Sender<(JobId, Box<Job>)>) -> Mailbox {
         Box::new(move |order| match order {
             Order::Lease { id, job, .. } => {
-                if let Some(incumbent) = &job.incumbent {
-                    self.incumbent_value.store(incumbent.value.to_bits(), Relaxed);
-                }
+                self.threshold.store(job.threshold.to_bits(), Relaxed);
                 self.recalled.store(false, Relaxed);
                 // This fails only when the thread has panicked, which ends the run.
                 let _ = jobs.send((id, job));
             }
-            Order::Incumbent(value) => self.incumbent_value.store(value.to_bits(), Relaxed),
+            Order::Incumbent(value) => self.threshold.store(value.to_bits(), Relaxed),
             Order::Recall(_) => self.recalled.store(true, Relaxed),
             Order::Dismiss(why) => {
                 self.recalled.store(true, Relaxed);
@@ -123,8 +121,8 @@ impl ThreadLink {
 }
 
 impl Link for ThreadLink {
-    fn incumbent_value(&self) -> f64 {
-        f64::from_bits(self.incumbent_value.load(Relaxed))
+    fn threshold(&self) -> f64 {
+        f64::from_bits(self.threshold.load(Relaxed))
     }
 
     fn found(&self, incumbent: &Incumbent) {

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display};
 
-use super::{Decimal, Header, Input, Triangle};
+use super::{Decimal, Header, Input, Model, Triangle};
 
 /// An option that a message speaks of, with its value where the message gives one.
 ///
@@ -34,6 +34,14 @@ pub enum Advice {
     ConstraintsSheet,
     /// The place of the constraints' header.
     ConstraintsHeader(Header),
+    /// The setting of negative eigenvalues to zero, however large they are.
+    MakeSemidefinite,
+    /// The factors that are categorical.
+    Categorical,
+    /// The terms of a model of factors.
+    Model(Option<Model>),
+    /// A model with no intercept.
+    NoIntercept,
 }
 
 impl Advice {
@@ -52,6 +60,10 @@ impl Advice {
             Self::Decimal(_) => "decimal",
             Self::ConstraintsSheet => "constraints_sheet",
             Self::ConstraintsHeader(_) => "constraints_header",
+            Self::MakeSemidefinite => "make_semidefinite",
+            Self::Categorical => "categorical",
+            Self::Model(_) => "model",
+            Self::NoIntercept => "no_intercept",
         }
     }
 
@@ -66,6 +78,10 @@ impl Advice {
             Self::Input(Input::Covariance) => "covariance",
             Self::Input(Input::Design) => "design",
             Self::Input(Input::Samples) => "samples",
+            Self::Input(Input::Factors) => "factors",
+            Self::Model(Some(Model::Linear)) => "linear",
+            Self::Model(Some(Model::Interactions)) => "interactions",
+            Self::Model(Some(Model::Quadratic)) => "quadratic",
             Self::Triangle(Some(Triangle::Lower)) => "lower",
             Self::Triangle(Some(Triangle::Upper)) => "upper",
             Self::Decimal(Some(Decimal::Point)) => "point",
@@ -85,18 +101,23 @@ impl Display for Advice {
 
 /// A front end's way to write options.
 #[derive(Clone, Copy, Debug)]
-pub struct Spelling(pub fn(Advice) -> String);
+pub struct Spelling {
+    /// Writes one.
+    pub spell: fn(Advice) -> String,
+    /// Whether the file is a prior, which can only be a matrix, so that no other kind of input is advised.
+    pub is_prior: bool,
+}
 
 impl Default for Spelling {
     fn default() -> Self {
-        Self(|advice| advice.to_string())
+        Self { spell: |advice| advice.to_string(), is_prior: false }
     }
 }
 
 impl Spelling {
     /// The option as the user would write it.
     pub fn of(self, advice: Advice) -> String {
-        self.0(advice)
+        (self.spell)(advice)
     }
 
     pub(super) fn labels(self, count: usize) -> String {

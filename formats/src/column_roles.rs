@@ -7,7 +7,7 @@ use super::error::{Fallible, refuse};
 use super::grid::Kind;
 use super::labels::are_distinct;
 use super::wording::list;
-use super::{Input, Log, Options, number};
+use super::{Advice, Input, Log, Options, number};
 
 /// With fewer rows, a column of 1, 2, 3 may be chance.
 const TELLING_ROWS: usize = 8;
@@ -30,7 +30,7 @@ fn is_among(titles: &str, title: &str) -> bool {
     titles.split(' ').any(|known| known == title)
 }
 
-fn is_identifier(title: &str) -> bool {
+pub(super) fn is_identifier(title: &str) -> bool {
     // With no full stop, NO is nitric oxide.
     title == "#" || (is_among(IDENTIFIERS, title) && !title.eq_ignore_ascii_case("no"))
 }
@@ -146,8 +146,9 @@ impl Columns<'_> {
         }
         if !samples && !are_distinct(filled.map(|cell| cell.text())) {
             refuse!(
-                "column {} repeats its words: code a factor as numbers, or give {} if these are labels",
+                "column {} repeats its words: give {} if it is a factor, or {} if these are labels",
                 self.describe(0),
+                self.rows[0].spelling().of(Advice::Input(Input::Factors)),
                 self.rows[0].spelling().labels(1)
             );
         }

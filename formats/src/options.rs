@@ -11,6 +11,21 @@ pub enum Input {
     Design,
     /// Observations as rows and variables as columns.
     Samples,
+    /// Candidate runs as rows and factors as columns, from which a model makes a design.
+    Factors,
+}
+
+/// The terms that a design is to estimate, beside the intercept.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Model {
+    /// Each factor's main effect.
+    #[default]
+    Linear,
+    /// Those, and the interaction of every two factors.
+    Interactions,
+    /// Those, and the square of each numeric factor.
+    Quadratic,
 }
 
 /// What stands between the cells of a text file.
@@ -84,6 +99,8 @@ pub struct Options {
     pub labels: Option<usize>,
     /// The file holds only this half of C.
     pub triangle: Option<Triangle>,
+    /// The columns of factors that are categorical whatever they hold: titles, or numbers from 1.
+    pub categorical: Vec<String>,
 
     /// How the table is written.
     pub dialect: Dialect,

@@ -14,13 +14,17 @@ use super::{
 };
 
 pub(super) fn not_square(rows: usize, columns: usize, spelling: Spelling) -> String {
-    format!(
-        "the matrix is not square: it has {} and {} (for observations give {}, for candidate points {})",
+    let fault = format!(
+        "the matrix is not square: it has {} and {}",
         counted(rows, "row"),
-        counted(columns, "column"),
-        spelling.of(Advice::Input(Input::Samples)),
-        spelling.of(Advice::Input(Input::Design))
-    )
+        counted(columns, "column")
+    );
+    let [samples, design] = [Input::Samples, Input::Design].map(|input| spelling.of(Advice::Input(input)));
+    if spelling.is_prior {
+        fault
+    } else {
+        format!("{fault} (for observations give {samples}, for candidate points {design})")
+    }
 }
 
 pub(super) fn from_array(mut matrix: DMatrix<f64>, options: &Options, log: &mut Log) -> Fallible<Table> {

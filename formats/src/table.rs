@@ -72,7 +72,7 @@ impl Table {
         Self { numbers, labels: None, terms: None, guess: None }
     }
 
-    fn from_arrays(arrays: &[Array], options: &Options, log: &mut Log) -> Fallible<Self> {
+    pub(super) fn from_arrays(arrays: &[Array], options: &Options, log: &mut Log) -> Fallible<Self> {
         if matches!(options.dialect.header, Some(Header::Line(_)))
             || options.labels.is_some_and(|labels| labels > 0)
         {

@@ -25,8 +25,9 @@ pub(crate) struct Answer {
 }
 
 impl Answer {
-    /// With no warnings yet.
+    /// From the inner problem's incumbent. With no warnings yet.
     pub fn new(problem: &Problem, incumbent: Option<Incumbent>, bound: Option<f64>) -> Self {
+        let incumbent = incumbent.map(|found| problem.shown(&found));
         let names = problem.names_of(incumbent.as_ref().map_or(&[], |incumbent| &incumbent.subset));
         Self { incumbent, names, bound, t: problem.t(), warnings: Vec::new() }
     }
@@ -44,7 +45,9 @@ impl Answer {
         // For a subset of thousands this takes seconds, which a limit does not leave.
         let (judged, gap) = (problem.clone(), self.gap().unwrap_or(0.0).max(finest_gap));
         let doubts = Steps::new(1, deadline, &Turn::default()).run(move |_| {
-            let rounding = judged.inner.evaluate(&subset).ok().map(|found| found.rounding);
+            let evaluation =
+                judged.completed(&subset).ok().and_then(|subset| judged.inner.evaluate(&subset).ok());
+            let rounding = evaluation.map(|found| found.rounding);
             judged.doubts(Some(&subset[..]).zip(rounding), gap)
         })?;
         let warnings = doubts.unwrap_or_else(|| [problem.warnings(), vec![UNCHECKED.into()]].concat());

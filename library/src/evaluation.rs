@@ -2,7 +2,8 @@
 
 use std::fmt::{self, Display};
 
-use gmesp_common::Sense;
+use gmesp_common::{Sense, count_of};
+use gmesp_formats::wording::counted;
 
 use crate::{Error, OPTIMAL_GAP, Problem};
 
@@ -38,10 +39,12 @@ pub enum Rule {
     ForcedOut(usize),
     /// Have rank t or more.
     Rank,
+    /// Run this candidate no more often than its replicates allow.
+    Limit(usize),
 }
 
 impl Problem {
-    /// Judges any distinct variables, feasible or not.
+    /// Judges any variables, feasible or not.
     ///
     /// ```
     /// # use gmesp_library as gmesp;
@@ -60,11 +63,16 @@ impl Problem {
     ///
     /// # Errors
     ///
-    /// Where a variable does not exist or is listed twice.
+    /// Where a variable does not exist or, without replicates, is listed twice.
     pub fn evaluate(&self, subset: &[usize]) -> Result<Evaluation, Error> {
-        let found = self.inner.evaluate(subset).map_err(Error::problem)?;
-        let mut subset = subset.to_vec();
-        subset.sort_unstable();
+        let completed = self.completed(subset)?;
+        let (mut found, subset) = (
+            self.inner.evaluate(&completed).map_err(Error::problem)?,
+            self.inner.without_prior(&completed).to_vec(),
+        );
+        if self.has_prior {
+            found.eigenvalues.resize(self.t(), 0.0);
+        }
         Ok(Evaluation {
             names: self.names_of(&subset),
             violations: self.violations(&subset, found.objective.is_some()),
@@ -83,7 +91,7 @@ impl Problem {
             add(Rule::Size, format!("its size is {}, but s = {}", subset.len(), self.s()));
         }
         for (at, row) in self.inner.constraints().iter().enumerate().filter(|(_, row)| !row.holds(subset)) {
-            let total: f64 = subset.iter().map(|&i| row.coefficients[i]).sum();
+            let total = row.total(subset);
             let sense = match row.sense {
                 Sense::AtMost => "at most",
                 Sense::AtLeast => "at least",
@@ -96,8 +104,18 @@ impl Problem {
             Some(names) => format!("{} ({})", names[i], i + 1),
             None => (i + 1).to_string(),
         };
-        for &i in self.forced_in().iter().filter(|i| subset.binary_search(i).is_err()) {
-            add(Rule::ForcedIn(i), format!("variable {} is forced in", label(i)));
+        for runs in
+            self.forced_in().chunk_by(|a, b| a == b).filter(|runs| count_of(subset, runs[0]) < runs.len())
+        {
+            let times = if runs.len() > 1 { format!(" {} times", runs.len()) } else { String::new() };
+            add(Rule::ForcedIn(runs[0]), format!("variable {} is forced in{times}", label(runs[0])));
+        }
+        for runs in subset.chunk_by(|a, b| a == b).filter(|runs| runs.len() > self.replicates_of(runs[0])) {
+            let (times, limit) = (counted(runs.len(), "time"), self.replicates_of(runs[0]));
+            add(
+                Rule::Limit(runs[0]),
+                format!("candidate {} is run {times}, but its limit is {limit}", label(runs[0])),
+            );
         }
         for &i in self.forced_out().iter().filter(|i| subset.binary_search(i).is_ok()) {
             add(Rule::ForcedOut(i), format!("variable {} is forced out", label(i)));
@@ -125,7 +143,7 @@ impl Evaluation {
         self.objective
     }
 
-    /// All the eigenvalues of the subset's matrix, descending.
+    /// All the eigenvalues of the subset's matrix, descending; with a prior, those of P + Σ aaᵀ.
     pub fn eigenvalues(&self) -> &[f64] {
         &self.eigenvalues
     }

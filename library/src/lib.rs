@@ -13,7 +13,10 @@ mod evaluation;
 mod loading;
 mod matrix;
 mod outcome;
+mod prior;
 mod problem;
+mod problem_builder;
+mod replicates;
 mod root;
 #[cfg(feature = "cluster")]
 pub mod scaling;
@@ -30,9 +33,14 @@ pub use cancel::Cancel;
 pub use constraint::{Constraint, Sense};
 pub use error::{Error, ErrorKind};
 pub use evaluation::{Evaluation, Rule, Violation};
-pub use matrix::{Advice, Constraints, Decimal, Header, Input, Matrix, Reader, Separator, Stopped, Triangle};
-pub use outcome::{Outcome, Status};
-pub use problem::{Problem, ProblemBuilder};
+pub use matrix::{
+    Advice, Constraints, Decimal, Factor, Header, Input, Level, Matrix, Model, Reader, Separator, Stopped,
+    Triangle,
+};
+pub use outcome::{Alternative, Outcome, Status};
+pub use problem::Problem;
+pub use problem_builder::ProblemBuilder;
+pub use replicates::Replicates;
 pub use root::{Dual, RootBound};
 pub use settings::{Bound, Branching};
 pub use solver::Solver;

@@ -54,7 +54,7 @@ impl Solver {
         let warning = match (bound, stopped.n()) {
             (Some(_), _) => "before its input had been checked: the bound rests on the variances alone",
             (None, Some(_)) => "before it knew the variances, so there is no bound",
-            (None, None) => "before the matrix had been read, so there is no bound",
+            (None, None) => "before the input had been read, so there is no bound",
         };
         let warning = format!("the run was stopped {warning}");
         let answer = Answer { bound, t: t.unwrap_or(s), warnings: vec![warning], ..Answer::default() };

@@ -14,7 +14,8 @@ use crate::statistics::Course;
 pub enum Status {
     /// The search goes on. Only a watcher sees this.
     Running,
-    /// It is proved that no subset beats the one found by more than 1e-6.
+    /// It is proved that no other subset beats the one found, or the last of its
+    /// [`alternatives`](Outcome::alternatives), by more than 1e-6.
     Optimal,
     /// It is proved that no subset of rank t or more meets the constraints.
     Infeasible,
@@ -56,11 +57,33 @@ impl Status {
     }
 }
 
+/// One of the best subsets.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Alternative {
+    /// Its variables, ascending and counted from 0.
+    pub subset: Vec<usize>,
+    /// Their names, where the matrix has names.
+    pub names: Option<Vec<String>>,
+    /// Its objective.
+    pub objective: f64,
+}
+
+impl Alternative {
+    pub(crate) fn new(
+        common::Incumbent { subset, value }: common::Incumbent,
+        names: Option<Vec<String>>,
+    ) -> Self {
+        Self { subset, names, objective: value }
+    }
+}
+
 /// A search at one moment: its progress while it runs, and then its result.
 #[derive(Clone, Debug)]
 pub struct Outcome {
     status: Status,
     pub(crate) answer: Answer,
+    alternatives: Vec<Alternative>,
     nodes: u64,
     open_nodes: u64,
     explored: f64,
@@ -71,7 +94,12 @@ pub struct Outcome {
 
 impl Outcome {
     /// `answer` has the moment's subset and bound, and the problem's warnings.
-    pub(crate) fn new(moment: &common::Outcome, mut answer: Answer, course: &mut Course) -> Self {
+    pub(crate) fn new(
+        moment: &common::Outcome,
+        (mut answer, runners_up): (Answer, Vec<Alternative>),
+        course: &mut Course,
+    ) -> Self {
+        let best = answer.incumbent.clone().map(|best| Alternative::new(best, answer.names.clone()));
         for warning in &moment.warnings {
             if !answer.warnings.contains(warning) {
                 answer.warnings.push(warning.clone());
@@ -79,6 +107,7 @@ impl Outcome {
         }
         Self {
             status: Status::new(moment.status),
+            alternatives: best.into_iter().chain(runners_up).collect(),
             nodes: moment.statistics.nodes,
             open_nodes: moment.open_nodes,
             explored: moment.explored,
@@ -95,6 +124,7 @@ impl Outcome {
         Self {
             status,
             answer,
+            alternatives: Vec::new(),
             nodes: 0,
             open_nodes: 1,
             explored: 0.0,
@@ -122,6 +152,12 @@ impl Outcome {
     /// The sum of the logarithms of that subset's t greatest eigenvalues.
     pub fn objective(&self) -> Option<f64> {
         self.answer.objective()
+    }
+
+    /// The best subsets known, the best first: up to as many as [`Solver::best`](crate::Solver::best)
+    /// asks for. Where the status is optimal and there are fewer, no other subset is feasible.
+    pub fn alternatives(&self) -> &[Alternative] {
+        &self.alternatives
     }
 
     /// Never below the optimum, whatever the status; `None` where the problem is infeasible, or

@@ -1,19 +1,24 @@
-//! Posing a problem.
+//! A checked problem.
 
 use std::sync::Arc;
 
-use gmesp_common::{self as common, Sense};
+use gmesp_common::{self as common, ProblemError};
 
-use crate::{Constraint, Constraints, Error, ErrorKind, Input, Matrix, Term};
+use crate::{Constraint, Error, Matrix, ProblemBuilder, Replicates};
 
 /// A checked problem, ready for a [`Solver`](crate::Solver).
 #[derive(Clone, Debug)]
 pub struct Problem {
+    /// It has the rows of any prior after the candidates, and counts them in its n and s.
     pub(crate) inner: Arc<common::Problem>,
-    matrix: Matrix,
-    t_was_given: bool,
-    /// Those of the matrix and of the files of constraints.
-    input_warnings: Arc<[String]>,
+    pub(crate) matrix: Matrix,
+    pub(crate) t_was_given: bool,
+    /// Those of the matrix and of the other files.
+    pub(crate) input_warnings: Arc<[String]>,
+    pub(crate) replicates: Option<Arc<Replicates>>,
+    pub(crate) has_prior: bool,
+    /// As it was given. The inner problem's may also hold what a limit of 0 or a singular design rules out.
+    pub(crate) forced: Arc<[Vec<usize>; 2]>,
 }
 
 impl Problem {
@@ -34,19 +39,22 @@ impl Problem {
     /// # Ok::<(), gmesp::Error>(())
     /// ```
     pub fn builder(matrix: &Matrix, s: usize) -> ProblemBuilder {
-        let (constraints, forced_in, forced_out) = Default::default();
-        let warnings = matrix.warnings().to_vec();
-        ProblemBuilder { matrix: matrix.clone(), s, t: None, constraints, forced_in, forced_out, warnings }
+        ProblemBuilder::new(matrix, s)
+    }
+
+    /// The matrix that it was built on.
+    pub fn matrix(&self) -> &Matrix {
+        &self.matrix
     }
 
     /// The number of variables.
     pub fn n(&self) -> usize {
-        self.inner.n()
+        self.matrix.n()
     }
 
     /// How many variables to choose.
     pub fn s(&self) -> usize {
-        self.inner.s()
+        self.inner.s() - self.inner.prior_rows()
     }
 
     /// How many leading eigenvalues count.
@@ -56,27 +64,45 @@ impl Problem {
 
     /// The names of all the variables, where the matrix has names.
     pub fn names(&self) -> Option<&[String]> {
-        self.inner.names()
+        self.matrix.names()
     }
 
     /// The constraints, in the order in which they were added.
     pub fn constraints(&self) -> impl ExactSizeIterator<Item = Constraint> {
-        self.inner.constraints().iter().map(Constraint::new)
+        self.inner.constraints().iter().map(|row| Constraint {
+            coefficients: row.coefficients[..self.n()].into(),
+            ..Constraint::new(row)
+        })
     }
 
-    /// The variables that must be chosen, ascending.
+    /// The variables that must be chosen, ascending: with replicates, each as often as it must be.
     pub fn forced_in(&self) -> &[usize] {
-        self.inner.forced_in()
+        &self.forced[0]
     }
 
     /// The variables that must not be chosen, ascending.
     pub fn forced_out(&self) -> &[usize] {
-        self.inner.forced_out()
+        &self.forced[1]
+    }
+
+    /// The most times that a feasible subset may hold a variable that exists. That is 0 if it is forced
+    /// out, and 1 where a design has no run to spare for a repeat.
+    pub fn limit(&self, variable: usize) -> usize {
+        self.inner.count_range(variable).1
+    }
+
+    pub(crate) fn replicates_of(&self, variable: usize) -> usize {
+        self.replicates.as_ref().map_or(1, |replicates| replicates.limit(variable))
+    }
+
+    /// Whether it was given replicates.
+    pub fn has_replicates(&self) -> bool {
+        self.replicates.is_some()
     }
 
     /// Whether every subset of size s is allowed: no constraints, and no forced variables.
     pub fn is_unconstrained(&self) -> bool {
-        self.inner.is_unconstrained()
+        self.inner.constraints().is_empty() && self.forced.iter().all(Vec::is_empty)
     }
 
     /// Each doubt about the input, as a sentence. Every result has these, and those of its own.
@@ -88,7 +114,10 @@ impl Problem {
     pub(crate) fn doubts(&self, subset: Option<(&[usize], f64)>, gap: f64) -> Vec<String> {
         let (subset, rounding) = subset.unzip();
         let mut warnings = self.input_warnings.to_vec();
-        warnings.extend(self.matrix.doubts(self.t(), self.t_was_given, subset));
+        // A prior makes up for what the candidates lack.
+        if !self.has_prior {
+            warnings.extend(self.matrix.doubts(self.t(), self.t_was_given, subset));
+        }
         warnings.extend(rounding.filter(|&rounding| rounding > gap).map(|rounding| {
             format!(
                 "the subset's matrix is ill-conditioned: rounding may have moved its objective by up to \
@@ -102,119 +131,38 @@ impl Problem {
         self.names().map(|names| variables.iter().map(|&i| names[i].clone()).collect())
     }
 
+    /// A subset of the inner problem, without the rows of any prior.
+    pub(crate) fn shown(&self, found: &common::Incumbent) -> common::Incumbent {
+        common::Incumbent { subset: self.inner.without_prior(&found.subset).into(), value: found.value }
+    }
+
+    /// A subset as the inner problem takes it: ascending, and with the rows of any prior.
+    pub(crate) fn completed(&self, subset: &[usize]) -> Result<Vec<usize>, Error> {
+        let (mut subset, n) = (subset.to_vec(), self.n());
+        subset.sort_unstable();
+        if let Some(last) = subset.last().filter(|&&last| last >= n) {
+            return Err(Error::problem(ProblemError::NoSuchVariable { variable: last.saturating_add(1), n }));
+        }
+        if let Some(pair) = subset.windows(2).find(|pair| pair[0] == pair[1] && !self.has_replicates()) {
+            return Err(Error::problem(ProblemError::RepeatedVariable {
+                variable: self.matrix.label(pair[0]),
+            }));
+        }
+        subset.extend(n..self.inner.n());
+        Ok(subset)
+    }
+
     /// The objective of any variables, feasible or not; `None` where their rank is below t.
     ///
     /// # Errors
     ///
-    /// Where a variable does not exist or is listed twice.
+    /// Where a variable does not exist or, without replicates, is listed twice.
     pub fn objective(&self, subset: &[usize]) -> Result<Option<f64>, Error> {
-        Ok(self.inner.evaluate(subset).map_err(Error::problem)?.objective)
+        Ok(self.inner.evaluate(&self.completed(subset)?).map_err(Error::problem)?.objective)
     }
 
-    /// Whether these are s distinct variables of rank t or more that meet every constraint.
+    /// Whether these are s variables of rank t or more, none too often, that meet every constraint.
     pub fn is_feasible(&self, subset: &[usize]) -> bool {
-        self.inner.incumbent(subset).is_some()
-    }
-}
-
-/// A problem that is yet to be checked. In constraints, x is the subset's 0/1 vector.
-#[derive(Clone, Debug)]
-#[must_use]
-pub struct ProblemBuilder {
-    pub(crate) matrix: Matrix,
-    pub(crate) s: usize,
-    pub(crate) t: Option<usize>,
-    pub(crate) warnings: Vec<String>,
-    constraints: Vec<common::Constraint>,
-    forced_in: Vec<usize>,
-    forced_out: Vec<usize>,
-}
-
-impl ProblemBuilder {
-    /// How many leading eigenvalues count. By default s; for a design, its rank.
-    pub fn t(self, t: usize) -> Self {
-        Self { t: Some(t), ..self }
-    }
-
-    /// Adds the constraint a·x ≤ b.
-    pub fn at_most(self, a: impl Into<Vec<f64>>, b: f64) -> Self {
-        self.constraint(a.into(), Sense::AtMost, b)
-    }
-
-    /// Adds the constraint a·x ≥ b.
-    pub fn at_least(self, a: impl Into<Vec<f64>>, b: f64) -> Self {
-        self.constraint(a.into(), Sense::AtLeast, b)
-    }
-
-    /// Adds the constraint a·x = b.
-    pub fn exactly(self, a: impl Into<Vec<f64>>, b: f64) -> Self {
-        self.constraint(a.into(), Sense::Equal, b)
-    }
-
-    fn constraint(mut self, coefficients: Vec<f64>, sense: Sense, limit: f64) -> Self {
-        self.constraints.push(common::Constraint { coefficients, sense, limit });
-        self
-    }
-
-    /// Adds the constraints of a file, from [`Reader::constraints`](crate::Reader::constraints).
-    pub fn constraints(mut self, file: &Constraints) -> Self {
-        self.warnings.extend_from_slice(file.warnings());
-        self.with_rows(file.rows().to_vec())
-    }
-
-    pub(crate) fn with_rows(mut self, rows: Vec<common::Constraint>) -> Self {
-        self.constraints.extend(rows);
-        self
-    }
-
-    pub(crate) fn resized(self, s: usize, t: Option<usize>) -> Self {
-        Self { s, t, ..self }
-    }
-
-    /// The t that goes with s where none is given.
-    pub(crate) fn default_t(&self, s: usize) -> usize {
-        if self.matrix.input() == Input::Design { self.matrix.rank().max(1) } else { s }
-    }
-
-    /// Adds variables that must be chosen.
-    pub fn force_in(mut self, variables: impl IntoIterator<Item = usize>) -> Self {
-        self.forced_in.extend(variables);
-        self
-    }
-
-    /// Adds variables that must not be chosen.
-    pub fn force_out(mut self, variables: impl IntoIterator<Item = usize>) -> Self {
-        self.forced_out.extend(variables);
-        self
-    }
-
-    /// Checks the problem.
-    ///
-    /// # Errors
-    ///
-    /// Unless 1 ≤ t ≤ s ≤ n, t is at most the rank, each constraint has n finite coefficients, and
-    /// the forced variables exist and are forced one way only.
-    pub fn build(self) -> Result<Problem, Error> {
-        let default = self.default_t(self.s);
-        let Self { matrix, s, t, warnings, constraints, forced_in, forced_out } = self;
-        let refusal = |cause: String| Error::new(ErrorKind::Problem, matrix.about(cause));
-        if t.is_none() && (1..default).contains(&s) {
-            let cause = format!("s = {s} is below the design's rank, {default}, which is the default t");
-            return Err(refusal(cause + ": choose more points, or give ").then(Term::T, ""));
-        }
-        let mut problem = common::Problem::new(matrix.checked().clone(), s, t.unwrap_or(default));
-        if let Some(names) = matrix.names() {
-            problem = problem.and_then(|problem| problem.with_names(names.to_vec()));
-        }
-        let problem = problem
-            .and_then(|problem| problem.with_constraints(constraints))
-            .and_then(|problem| problem.with_forced(&forced_in, &forced_out))
-            .map_err(|error| refusal(error.to_string()))?;
-        Ok(Problem {
-            inner: problem.into(),
-            matrix,
-            t_was_given: t.is_some(),
-            input_warnings: warnings.into(),
-        })
+        self.completed(subset).is_ok_and(|subset| self.inner.incumbent(&subset).is_some())
     }
 }

@@ -2,13 +2,13 @@
 
 use std::time::Instant;
 
-use gmesp_common::{self as common, JobRunner, Settings};
+use gmesp_common::{self as common, Settings, Status};
 use gmesp_worker::SearchContext;
 
 use crate::answer::Answer;
 use crate::statistics::Course;
 use crate::steps::Deadline;
-use crate::{Cancel, Error, OPTIMAL_GAP, Outcome, Problem, Solver};
+use crate::{Alternative, Cancel, Error, OPTIMAL_GAP, Outcome, Problem, Solver};
 
 /// A problem with checked settings. It turns the coordinator's moments into [`Outcome`]s.
 pub(crate) struct Search {
@@ -44,7 +44,8 @@ impl Search {
         let (problem, settings, cancel) =
             (self.problem.inner.clone(), self.settings.clone(), self.cancel.clone());
         let context = SearchContext::new(problem.clone(), settings.strategy(), threads);
-        let runners = (0..threads).map(|_| Box::new(context.searcher()) as Box<dyn JobRunner>).collect();
+        let context = if settings.checkpoint.is_none() { context.alone() } else { context };
+        let runners = (0..threads).map(|_| context.searcher()).collect();
         let started = self.started;
         let observer = &mut |moment: &common::Outcome| watcher(&self.progress(moment));
         let last =
@@ -60,14 +61,39 @@ impl Search {
     /// cost an eigendecomposition.
     pub fn progress(&mut self, moment: &common::Outcome) -> Outcome {
         let answer = Answer { warnings: self.warnings.clone(), ..self.answer(moment) };
-        Outcome::new(moment, answer, &mut self.course)
+        Outcome::new(moment, (answer, self.runners_up(moment)), &mut self.course)
     }
 
     /// To be called for the last moment.
     pub fn result(&mut self, last: &common::Outcome) -> Result<Outcome, Error> {
         let finest_gap = self.settings.gap.min(OPTIMAL_GAP);
-        let answer = self.answer(last).doubted(&self.problem, finest_gap, &self.deadline())?;
-        Ok(Outcome::new(last, answer, &mut self.course))
+        let mut answer = self.answer(last).doubted(&self.problem, finest_gap, &self.deadline())?;
+        answer.warnings.extend(self.unproved_list(last));
+        Ok(Outcome::new(last, (answer, self.runners_up(last)), &mut self.course))
+    }
+
+    /// What a search for several subsets that was stopped has left in doubt.
+    fn unproved_list(&self, last: &common::Outcome) -> Option<String> {
+        let (sought, found) = (self.settings.best, last.runners_up.len() + 1);
+        let least = last.runners_up.last().or(last.incumbent.as_ref())?.value;
+        (sought > 1 && last.status != Status::Optimal).then(|| {
+            let doubt = match found < sought {
+                true => format!("only {found} had been found"),
+                false => format!(
+                    "a subset left out may beat the last by up to {:.2e}",
+                    last.bound_of_others.unwrap_or(least) - least
+                ),
+            };
+            format!("the list of the {sought} best subsets is not proved: {doubt}")
+        })
+    }
+
+    fn runners_up(&self, moment: &common::Outcome) -> Vec<Alternative> {
+        let named = |shown: common::Incumbent| {
+            let names = self.problem.names_of(&shown.subset);
+            Alternative::new(shown, names)
+        };
+        moment.runners_up.iter().map(|found| named(self.problem.shown(found))).collect()
     }
 
     fn answer(&self, moment: &common::Outcome) -> Answer {

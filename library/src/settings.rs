@@ -35,10 +35,17 @@ impl Bound {
 
     /// The internal name, where the bound holds for the problem.
     pub(crate) fn kind(self, problem: &Problem) -> Result<BoundKind, Error> {
-        let (s, t) = (problem.s(), problem.t());
+        let (s, t) = (problem.inner.s(), problem.t());
         match self {
             Self::Auto => Ok(BoundKind::Auto),
             Self::Ddgfact => Ok(BoundKind::Ddgfact),
+            _ if problem.inner.limits().is_some() => Err(Error::setting("")
+                .then(Term::Bound(self), " does not hold with ")
+                .then(Term::Replicates, ": use ")
+                .then(Term::Bound(Self::Auto), "")),
+            Self::Linx if t < s && problem.has_prior => Err(Error::setting("")
+                .then(Term::Bound(self), " holds only where s and the prior's rank sum to t: use ")
+                .then(Term::Bound(Self::Auto), "")),
             Self::Shifted => Ok(BoundKind::Shifted),
             Self::Spectral => Ok(BoundKind::Spectral),
             Self::Linx if t == s => Ok(BoundKind::Linx),

@@ -4,11 +4,14 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use gmesp_common::Settings;
+use gmesp_common::{Ranking, Settings};
 
 use crate::search::Search;
 use crate::steps::Deadline;
-use crate::{Bound, Branching, Cancel, Error, Outcome, Problem};
+use crate::{Bound, Branching, Cancel, Error, Outcome, Problem, Term};
+
+/// The most variables in all the subsets that are sought.
+const MOST_LISTED: usize = 1_000_000;
 
 /// The settings of a search. By default it runs on every core until it has a proof.
 ///
@@ -66,7 +69,24 @@ impl Solver {
         self
     }
 
-    /// Stops when bound − objective is at most this. The default is 1e-6.
+    /// Seeks so many of the best subsets, for [`Outcome::alternatives`]. Ties and mirror images are different subsets.
+    ///
+    /// ```
+    /// # use gmesp_library as gmesp;
+    /// use gmesp::{Matrix, Problem, Solver};
+    ///
+    /// let matrix = Matrix::covariance(&[[4.0, 3.0, 0.0], [3.0, 3.0, 0.0], [0.0, 0.0, 2.0]])?;
+    /// let outcome = Solver::new().best(2).solve(&Problem::builder(&matrix, 2).build()?)?;
+    /// let subsets: Vec<_> = outcome.alternatives().iter().map(|it| it.subset.clone()).collect();
+    /// assert_eq!(subsets, [[0, 2], [1, 2]]);
+    /// # Ok::<(), gmesp::Error>(())
+    /// ```
+    pub fn best(mut self, count: usize) -> Self {
+        self.settings.best = count;
+        self
+    }
+
+    /// Stops when no subset left out can beat the best, or the last of several, by more than this. The default is 1e-6.
     pub fn gap(mut self, gap: f64) -> Self {
         self.settings.gap = gap;
         self
@@ -181,6 +201,13 @@ impl Solver {
         let gap = self.settings.gap;
         if !(0.0..=f64::MAX).contains(&gap) {
             return Err(Error::setting(format!("the gap must be finite and not negative, but is {gap}")));
+        }
+        // Every report may list them all.
+        let (best, most) =
+            (self.settings.best, (MOST_LISTED / problem.inner.s()).clamp(1, Ranking::MOST_PLACES));
+        if !(1..=most).contains(&best) {
+            return Err(Error::setting("")
+                .then(Term::Best, format!(" must be between 1 and {most} for this s, but is {best}")));
         }
         Ok(Settings { bound: self.bound.kind(problem)?, ..self.settings.clone() })
     }

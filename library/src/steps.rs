@@ -33,7 +33,7 @@ impl Deadline {
 }
 
 impl Link for Deadline {
-    fn incumbent_value(&self) -> f64 {
+    fn threshold(&self) -> f64 {
         f64::NEG_INFINITY
     }
 

@@ -15,6 +15,12 @@ pub enum Term {
     T,
     /// The choice of this bound.
     Bound(Bound),
+    /// How often a candidate may be run.
+    Replicates,
+    /// The information that is at hand already.
+    Prior,
+    /// How many of the best subsets are sought.
+    Best,
     /// Where a coordinator listens.
     Listen,
     /// The secret that a coordinator shares with its workers.
@@ -31,6 +37,9 @@ impl Display for Term {
             Self::S => "s",
             Self::T => "t",
             Self::Bound(bound) => return write!(formatter, "the {} bound", bound.name()),
+            Self::Replicates => "replicates",
+            Self::Prior => "a prior",
+            Self::Best => "best",
             Self::Listen => "the listening address",
             Self::Token => "a token",
             Self::Insecure => "an insecure listener",

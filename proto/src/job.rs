@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use gmesp_common::{
-    Budget, Incumbent, IndexSet, InvalidCut, Job, JobError, Problem, Pseudocosts, Report, Statistics,
-    Subproblem, Tally,
+    Budget, CountRange, Incumbent, IndexSet, InvalidCut, Job, JobError, Problem, Pseudocosts, Report,
+    Statistics, Subproblem, Tally,
 };
 
 use crate::{Malformed, duration, ensure, wire};
@@ -17,19 +17,24 @@ impl wire::Job {
             thread: thread as u32,
             subproblems: job.subproblems.into_iter().map(Into::into).collect(),
             incumbent: job.incumbent.as_ref().map(Into::into),
+            threshold: Some(job.threshold).filter(|threshold| threshold.is_finite()),
             node_budget: job.budget.nodes,
             budget_seconds: job.budget.time.as_secs_f64(),
             learning: job.pseudocosts.as_ref().map(Into::into),
         }
     }
 
-    /// The job, if it is one of this problem.
-    pub fn check(self, problem: &Problem) -> Result<Job, Malformed> {
+    /// The job, if it is one of this problem, in a search for so many of the `best` subsets.
+    pub fn check(self, problem: &Problem, best: usize) -> Result<Job, Malformed> {
         let n = problem.n();
         let incumbent = self.incumbent.map(|incumbent| incumbent.check(n)).transpose()?;
         ensure(incumbent.iter().all(|it| problem.admits(&it.subset)), "the incumbent is not feasible")?;
         ensure(!self.subproblems.is_empty() && self.node_budget > 0, "a job has nothing to do")?;
+        ensure(self.threshold.is_none_or(f64::is_finite), "the threshold is not finite")?;
+        // The first release sends none.
+        let threshold = if best == 1 { incumbent.as_ref().map(|it| it.value) } else { self.threshold };
         Ok(Job {
+            threshold: threshold.unwrap_or(f64::NEG_INFINITY),
             subproblems: check_all(self.subproblems, n)?,
             incumbent,
             budget: Budget { nodes: self.node_budget, time: duration(self.budget_seconds)? },
@@ -45,6 +50,7 @@ impl wire::Report {
             job,
             open: report.open.into_iter().map(Into::into).collect(),
             improved: report.improved.as_ref().map(Into::into),
+            runners_up: report.runners_up.iter().map(Into::into).collect(),
             discarded_bound: Some(report.discarded_bound).filter(|&bound| bound != f64::NEG_INFINITY),
             statistics: Some(report.statistics.into()),
             learning: Some((&report.pseudocosts).into()),
@@ -58,6 +64,7 @@ impl wire::Report {
         let report = Report {
             open: check_all(self.open, n)?,
             improved: self.improved.map(|improved| improved.check(n)).transpose()?,
+            runners_up: self.runners_up.into_iter().map(|found| found.check(n)).collect::<Result<_, _>>()?,
             discarded_bound: self.discarded_bound.unwrap_or(f64::NEG_INFINITY),
             // An empty report would close its subtree, so it must not arise from a lack of fields.
             statistics: self.statistics.ok_or("a report has no statistics")?.check()?,
@@ -78,23 +85,30 @@ impl wire::Failure {
 }
 
 impl From<Subproblem> for wire::Subproblem {
-    fn from(Subproblem { chosen, excluded, bound, share, warm_start }: Subproblem) -> Self {
+    fn from(Subproblem { chosen, excluded, counts, bound, share, warm_start }: Subproblem) -> Self {
         Self {
             chosen: chosen.as_bytes().into(),
             excluded: excluded.as_bytes().into(),
             bound,
             share,
             hint: warm_start.into(),
+            counts: counts.iter().flat_map(|range| [range.variable, range.least, range.most]).collect(),
         }
     }
 }
 
 fn check_all(nodes: Vec<wire::Subproblem>, n: usize) -> Result<Vec<Subproblem>, Malformed> {
     let set = |bytes: &[u8]| IndexSet::from_bytes(n, bytes).ok_or("a set of variables has the wrong size");
-    let check = |wire::Subproblem { chosen, excluded, bound, share, hint }| {
+    let check = |wire::Subproblem { chosen, excluded, bound, share, hint, counts }| {
+        let (counts, rest) = counts.as_chunks();
+        ensure(rest.is_empty(), "a range of counts is cut short")?;
         let node = Subproblem {
             chosen: set(&chosen)?,
             excluded: set(&excluded)?,
+            counts: counts
+                .iter()
+                .map(|&[variable, least, most]| CountRange { variable, least, most })
+                .collect(),
             bound,
             share,
             warm_start: hint.into(),
@@ -115,10 +129,7 @@ impl wire::Incumbent {
     /// The subset, if it is one of `n` variables. Its objective is still only a claim.
     pub fn check(self, n: usize) -> Result<Incumbent, Malformed> {
         let in_range = self.subset.last().is_some_and(|&last| (last as usize) < n);
-        ensure(
-            in_range && self.subset.is_sorted_by(|a, b| a < b),
-            "a subset is out of order or out of range",
-        )?;
+        ensure(in_range && self.subset.is_sorted(), "a subset is out of order or out of range")?;
         ensure(self.value.is_finite(), "an objective is not finite")?;
         Ok(Incumbent { subset: self.subset.into_iter().map(|i| i as usize).collect(), value: self.value })
     }

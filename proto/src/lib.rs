@@ -88,6 +88,8 @@ impl wire::Hello {
             name: name.into(),
             threads: threads as u32,
             checks_cuts: true,
+            knows_replicates: true,
+            knows_best: true,
         }
     }
 }

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use gmesp_common::{BoundKind, Branching, Constraint, Covariance, Form, Problem, Sense, Strategy, tolerance};
+use gmesp_common::{
+    BoundKind, Branching, Constraint, Covariance, Form, Problem, Ranking, Sense, Strategy, tolerance,
+};
 use nalgebra::DMatrix;
 
 use crate::{Malformed, ensure, wire};
@@ -44,12 +46,13 @@ fn decode<T: Copy, W: Copy + Into<i32>>(table: &[(T, W)], code: i32) -> Result<T
 }
 
 impl From<Strategy> for wire::Strategy {
-    fn from(Strategy { bound, branching, exact_relaxations, tolerance }: Strategy) -> Self {
+    fn from(Strategy { bound, branching, exact_relaxations, tolerance, best }: Strategy) -> Self {
         Self {
             bound: encode(&BOUNDS, bound),
             branching: encode(&RULES, branching),
             exact_relaxations,
             tolerance,
+            best: best as u32,
         }
     }
 }
@@ -58,11 +61,13 @@ impl wire::Strategy {
     /// The strategy, if this program knows it.
     pub fn check(self) -> Result<Strategy, Malformed> {
         ensure((0.0..=tolerance::PRUNING).contains(&self.tolerance), "the tolerance is out of range")?;
+        ensure(self.best as usize <= Ranking::MOST_PLACES, "too many subsets are sought")?;
         Ok(Strategy {
             bound: decode(&BOUNDS, self.bound)?,
             branching: decode(&RULES, self.branching)?,
             exact_relaxations: self.exact_relaxations,
             tolerance: self.tolerance,
+            best: self.best.max(1) as usize,
         })
     }
 }
@@ -85,6 +90,7 @@ impl From<&Problem> for wire::Problem {
                 .collect(),
             forced_in: list(problem.forced_in()),
             forced_out: list(problem.forced_out()),
+            has_limits: problem.limits().is_some(),
         }
     }
 }
@@ -97,10 +103,14 @@ pub fn problem_numbers(problem: Arc<Problem>) -> impl Iterator<Item = wire::Numb
         let width = problem.n() + 1;
         let number = |at: usize| match at.checked_sub(matrix.len()) {
             None => Some(matrix[at]),
-            Some(at) => {
-                let constraint = problem.constraints().get(at / width)?;
-                Some(*constraint.coefficients.get(at % width).unwrap_or(&constraint.limit))
-            }
+            Some(at) => match problem.constraints().get(at / width) {
+                Some(constraint) => {
+                    Some(*constraint.coefficients.get(at % width).unwrap_or(&constraint.limit))
+                }
+                None => {
+                    problem.limits()?.get(at - problem.constraints().len() * width).map(|&limit| limit.into())
+                }
+            },
         };
         let values: Vec<f64> = (sent..sent + NUMBERS_IN_A_MESSAGE).map_while(number).collect();
         sent += values.len();
@@ -120,7 +130,9 @@ impl Download {
     /// Waits for the numbers that a header announces.
     pub fn new(header: wire::Problem) -> Result<Self, Malformed> {
         let n = u128::from(header.n);
-        let expected = n * columns(&header) as u128 + (n + 1) * header.senses.len() as u128;
+        let expected = n * columns(&header) as u128
+            + (n + 1) * header.senses.len() as u128
+            + n * u128::from(header.has_limits);
         let in_range = (1..=VARIABLE_LIMIT).contains(&(header.n as usize)) && expected <= NUMBER_LIMIT;
         ensure(in_range, "the problem's size is out of range")?;
         Ok(Self { header, numbers: Vec::new(), expected: expected as usize })
@@ -143,7 +155,10 @@ impl Download {
         ensure(self.is_complete(), "the problem has too few numbers")?;
         let Self { header, mut numbers, .. } = self;
         let (n, columns) = (header.n as usize, columns(&header));
+        let limits = numbers.split_off(numbers.len() - if header.has_limits { n } else { 0 });
+        ensure(limits.iter().all(|&limit| f64::from(limit as u32) == limit), "a limit is no count")?;
         let rows = numbers.split_off(n * columns);
+        let (s, t) = (header.s as usize, header.t as usize);
         let constraint = |(row, &sense): (&[f64], &i32)| {
             Ok(Constraint { coefficients: row[..n].into(), sense: decode(&SENSES, sense)?, limit: row[n] })
         };
@@ -157,7 +172,14 @@ impl Download {
         } else {
             Covariance::from_factor(matrix)
         })
-        .and_then(|covariance| Problem::new(covariance, header.s as usize, header.t as usize))
+        .and_then(|covariance| match header.has_limits {
+            true => Problem::with_replicates(
+                covariance,
+                (s, t),
+                limits.iter().map(|&limit| limit as u32).collect(),
+            ),
+            false => Problem::new(covariance, s, t),
+        })
         .and_then(|problem| problem.with_constraints(constraints))
         .and_then(|problem| problem.with_forced(&list(&header.forced_in), &list(&header.forced_out)))
         .map_err(|error| Malformed(error.to_string()))

@@ -35,6 +35,7 @@ fn job(problem: &Problem) -> Job {
     Job {
         subproblems: vec![Subproblem { warm_start: [1, 2].into(), ..Subproblem::root(problem) }],
         incumbent: Some(problem.incumbent(&[0, 1, 2]).unwrap()),
+        threshold: problem.incumbent(&[0, 1, 2]).unwrap().value,
         budget: Budget { nodes: 7, time: Duration::from_millis(250) },
         pseudocosts: Some(Pseudocosts([(3, Tally { sum: 0.5, count: 2.0 })].into())),
     }
@@ -46,6 +47,7 @@ fn report(problem: &Problem) -> Report {
         Statistics { nodes: 3, fixed_to_one: 2, root_bound: Some(-1.5), ..Statistics::default() };
     Report {
         open: subproblems,
+        runners_up: Vec::from_iter(problem.incumbent(&[1, 2, 3])),
         improved: incumbent,
         discarded_bound: 0.0,
         statistics,
@@ -61,6 +63,21 @@ fn a_problem_arrives_bit_for_bit_over_several_messages() {
     assert_eq!(received.covariance().form(), sent.covariance().form());
     assert_eq!(received.constraints(), sent.constraints());
     assert_eq!(wire::Problem::from(&received), (&*sent).into());
+}
+
+#[test]
+fn replicates_arrive_with_their_limits_and_their_ranges() {
+    let plain = problem(10);
+    let sent = Problem::with_replicates(plain.covariance().clone(), (12, 3), (0..10).collect()).unwrap();
+    let sent = Arc::new(
+        sent.with_constraints(plain.constraints().into()).unwrap().with_forced(&[4, 4], &[]).unwrap(),
+    );
+    let received = download((&*sent).into(), problem_numbers(sent.clone())).unwrap();
+    assert_eq!((received.limits(), received.constraints()), (sent.limits(), sent.constraints()));
+    let job =
+        Job { subproblems: vec![Subproblem::root(&sent)], incumbent: None, threshold: 1.5, ..job(&plain) };
+    assert_eq!(job.subproblems[0].counts[0].least, 2);
+    assert_eq!(wire::Job::new(1, 0, job.clone()).check(&received, 5), Ok(job));
 }
 
 #[test]
@@ -90,7 +107,7 @@ fn a_malformed_problem_is_refused() {
 fn jobs_and_reports_arrive_unchanged() {
     let (problem, busy) = (problem(10), Duration::from_millis(500));
     let bytes = wire::Job::new(1, 0, job(&problem)).encode_to_vec();
-    assert_eq!(wire::Job::decode(&*bytes).unwrap().check(&problem), Ok(job(&problem)));
+    assert_eq!(wire::Job::decode(&*bytes).unwrap().check(&problem, 1), Ok(job(&problem)));
     for discarded_bound in [0.0, f64::NEG_INFINITY] {
         let report = Report { discarded_bound, ..report(&problem) };
         let bytes = wire::Report::new(1, report.clone(), busy).encode_to_vec();
@@ -100,7 +117,10 @@ fn jobs_and_reports_arrive_unchanged() {
 
 #[test]
 fn a_malformed_report_or_job_is_refused() {
-    let faults: [fn(&mut wire::Report); 15] = [
+    let faults: [fn(&mut wire::Report); 18] = [
+        |report| report.open[0].counts = vec![2, 1],
+        |report| report.open[0].counts = vec![2, 3, 1],
+        |report| report.runners_up[0].subset[2] = 10,
         |report| report.open[0].chosen.push(0),
         |report| report.open[0].excluded[1] = 0x80,
         |report| report.open[0].excluded[0] = 0xff,
@@ -108,7 +128,7 @@ fn a_malformed_report_or_job_is_refused() {
         |report| report.open[0].share = -0.5,
         |report| report.open[0].hint = vec![0; 9999],
         |report| report.improved.as_mut().unwrap().subset[2] = 10,
-        |report| report.improved.as_mut().unwrap().subset[0] = 1,
+        |report| report.improved.as_mut().unwrap().subset[0] = 2,
         |report| report.improved.as_mut().unwrap().value = f64::NAN,
         |report| report.discarded_bound = Some(f64::NAN),
         |report| report.statistics = None,
@@ -125,8 +145,8 @@ fn a_malformed_report_or_job_is_refused() {
     }
     let sound = wire::Job::new(1, 0, job(&problem));
     let forced_out = Some(wire::Incumbent { subset: vec![0, 1, 4], value: 0.0 });
-    assert!(wire::Job { incumbent: forced_out, ..sound.clone() }.check(&problem).is_err());
-    assert!(wire::Job { budget_seconds: -1.0, ..sound }.check(&problem).is_err());
+    assert!(wire::Job { incumbent: forced_out, ..sound.clone() }.check(&problem, 1).is_err());
+    assert!(wire::Job { budget_seconds: -1.0, ..sound }.check(&problem, 1).is_err());
 }
 
 #[test]

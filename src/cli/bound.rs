@@ -11,7 +11,7 @@ use super::problem::{Loaded, ProblemArgs, SizeArgs};
 use super::result::{self, Found, Shape};
 use super::search::{self, BoundName};
 use super::warnings::Warnings;
-use super::{Context, Failure, given, output, summary, text};
+use super::{Context, Failure, given, output, runs, summary, text};
 
 /// Bound the optimum without searching, beside the best subset that the heuristics find
 #[derive(clap::Args)]
@@ -64,7 +64,8 @@ pub fn run(args: Args, context: &Context) -> Result<ExitCode, Failure> {
                 saved = save_dual(path, dual, &problem);
             }
             let lack = if root.stopped_early() && root.bound().is_some() { NO_TIME } else { INFEASIBLE };
-            let json = to_json(&(&root).into(), (&problem).into(), method, Some(&root), context);
+            let mut json = to_json(&(&root).into(), (&problem).into(), method, Some(&root), context);
+            result::add_runs(&mut json, Some(problem.matrix()), root.subset().unwrap_or_default());
             (json, in_words(&root, &problem), root.dual().map(drop).ok_or(lack))
         }
     };
@@ -106,7 +107,8 @@ fn in_words(root: &RootBound, problem: &Problem) -> String {
     let mut lines = summary::lines(&root.into());
     lines.push(("Fixed in", text::variables_among(root.fixed_in(), problem.names())));
     lines.push(("Fixed out", text::variables_among(root.fixed_out(), problem.names())));
-    format!("{}\n{}", verdict(root.gap(), root.stopped_early()), text::labelled(&lines))
+    let runs = runs::to_text(problem.matrix(), root.subset().unwrap_or_default());
+    format!("{}\n{}{runs}", verdict(root.gap(), root.stopped_early()), text::labelled(&lines))
 }
 
 fn verdict(gap: Option<f64>, stopped_early: bool) -> String {
@@ -129,7 +131,7 @@ fn verdict(gap: Option<f64>, stopped_early: bool) -> String {
         }
 }
 
-/// The certificate, with all that is needed to check it but C.
+/// The certificate, with all that is needed to check it but C and any prior.
 #[derive(serde::Serialize)]
 struct DualFile<'a> {
     n: usize,
@@ -142,8 +144,8 @@ struct DualFile<'a> {
     nu: &'a [f64],
     pi: &'a [f64],
     tau: f64,
-    lower: Vec<u8>,
-    upper: Vec<u8>,
+    lower: Vec<usize>,
+    upper: Vec<usize>,
     a: Vec<&'a [f64]>,
     sense: Vec<&'static str>,
     b: Vec<f64>,
@@ -163,8 +165,8 @@ fn save_dual(path: &Path, dual: &Dual, problem: &Problem) -> Result<(), Failure>
         nu,
         pi,
         tau,
-        lower: (0..n).map(|i| problem.forced_in().contains(&i).into()).collect(),
-        upper: (0..n).map(|i| (!problem.forced_out().contains(&i)).into()).collect(),
+        lower: (0..n).map(|i| problem.forced_in().iter().filter(|&&forced| forced == i).count()).collect(),
+        upper: (0..n).map(|i| problem.limit(i)).collect(),
         a: constraints.iter().map(|row| &row.coefficients[..]).collect(),
         sense: constraints.iter().map(|row| row.sense.symbol()).collect(),
         b: constraints.iter().map(|row| row.limit).collect(),

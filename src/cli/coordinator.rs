@@ -48,9 +48,11 @@ pub fn run(args: Args, context: &Context) -> Result<ExitCode, Failure> {
     let solver = args.search.solver(context).started_at(context.started);
     let problem = match args.problem.load_for(&solver, args.size)? {
         Loaded::Problem(problem) => problem,
-        Loaded::Stopped(outcome, shape) => return args.files.finish_unloaded(&outcome, shape, context),
+        Loaded::Stopped(outcome, shape) => {
+            return args.files.finish_unloaded(&outcome, (shape, &args.search), context);
+        }
     };
-    let mut reporter = Reporter::new(&args.files, context, &problem);
+    let mut reporter = Reporter::new(&args.files, context, &problem, &args.search);
 
     let mut coordinator = solver.listen(&problem, &listener)?;
     if let Some(path) = &args.address_file {
@@ -58,9 +60,9 @@ pub fn run(args: Args, context: &Context) -> Result<ExitCode, Failure> {
     }
     info!("listening on {}, and waiting for workers", coordinator.address());
     let result = coordinator.run_watched(|progress| reporter.observe(progress));
-    let exit = result.map_err(Failure::from).and_then(|outcome| {
-        reporter.finish(&outcome, &summary::of_search(&outcome, &problem, args.search.checkpoint.as_deref()))
-    });
+    let exit = result
+        .map_err(Failure::from)
+        .and_then(|outcome| reporter.finish(&outcome, &summary::of_search(&outcome, &problem, &args.search)));
     coordinator.linger(args.linger);
     exit
 }

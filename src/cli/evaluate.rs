@@ -6,13 +6,13 @@ use serde_json::json;
 
 use super::problem::{self, ProblemArgs};
 use super::warnings::Warnings;
-use super::{Context, Failure, output, result, text};
+use super::{Context, Failure, output, result, runs, text};
 
 /// Give one subset's objective and eigenvalues, and say whether it meets the constraints
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  gmesp evaluate examples/network.csv --subset 1,5,9 -t 2")]
 pub struct Args {
-    /// The variables: numbers from 1 or names, with commas between
+    /// The variables: numbers from 1 or names, with commas between; with --replicates, once for each run
     #[arg(long, value_name = "LIST", required = true)]
     subset: Vec<String>,
     /// The size that the subset must have [default: its own]
@@ -32,10 +32,13 @@ pub fn run(args: Args, context: &Context) -> Result<ExitCode, Failure> {
     if subset.is_empty() {
         return Err(Failure::input("--subset names no variable"));
     }
-    if let Some(pair) = subset.windows(2).find(|pair| pair[0] == pair[1]) {
+    if let Some(pair) =
+        subset.windows(2).find(|pair| pair[0] == pair[1] && !args.problem.design.has_replicates())
+    {
         let variable = text::variables_among(&pair[..1], input.matrix.names());
+        let advice = if input.matrix.is_design() { ": give --replicates to allow that" } else { "" };
         return Err(Failure::input(
-            input.matrix.about(format!("in --subset, variable {variable} is listed twice")),
+            input.matrix.about(format!("in --subset, variable {variable} is listed twice{advice}")),
         ));
     }
     if let Some(s) = args.s.filter(|&s| s != subset.len()) {
@@ -51,7 +54,7 @@ pub fn run(args: Args, context: &Context) -> Result<ExitCode, Failure> {
     Warnings::default().show(evaluation.warnings());
 
     if context.json {
-        output::print_json(&json!({
+        let mut json = json!({
             "objective": evaluation.objective(),
             "eigenvalues": evaluation.eigenvalues(),
             "feasible": evaluation.is_feasible(),
@@ -62,18 +65,21 @@ pub fn run(args: Args, context: &Context) -> Result<ExitCode, Failure> {
             "s": problem.s(),
             "t": problem.t(),
             "warnings": evaluation.warnings(),
-        }))?;
+        });
+        result::add_runs(&mut json, Some(&input.matrix), &subset);
+        output::print_json(&json)?;
     } else {
         let eigenvalues: Vec<_> =
             evaluation.eigenvalues().iter().map(|value| format!("{value:.5e}")).collect();
         let verdict =
             if violations.is_empty() { "yes".into() } else { format!("no: {}", violations.join("; ")) };
-        output::print(&text::labelled(&[
+        let lines = text::labelled(&[
             ("Subset", text::variables(&subset, evaluation.names())),
             ("Objective", format!("{} (t = {})", text::value(evaluation.objective()), problem.t())),
             ("Eigenvalues", eigenvalues.join(", ")),
             ("Feasible", verdict),
-        ]))?;
+        ]);
+        output::print(&(lines + &runs::to_text(&input.matrix, &subset)))?;
     }
     Ok(ExitCode::SUCCESS)
 }

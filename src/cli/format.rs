@@ -33,12 +33,29 @@ pub struct FormatArgs {
     /// rounding does not explain them
     #[arg(long)]
     repair: bool,
+    /// Set negative eigenvalues to zero however large they are, and say how much that changes
+    #[arg(long)]
+    make_semidefinite: bool,
     /// The sheet to read constraints from
     #[arg(long, value_name = "NAME", requires = "constraints")]
     constraints_sheet: Option<String>,
     /// The line that names the constraints' columns, or none
     #[arg(long, value_name = "LINE", value_parser = header, requires = "constraints")]
     constraints_header: Option<Header>,
+    /// As --variable, for the prior; so too --prior-sheet, --prior-header, --prior-labels,
+    /// --prior-triangle and --prior-repair
+    #[arg(long, value_name = "NAME", requires = "prior")]
+    prior_variable: Option<String>,
+    #[arg(long, value_name = "NAME", requires = "prior", hide = true)]
+    prior_sheet: Option<String>,
+    #[arg(long, value_name = "LINE", value_parser = header, requires = "prior", hide = true)]
+    prior_header: Option<Header>,
+    #[arg(long, value_name = "N", requires = "prior", hide = true)]
+    prior_labels: Option<usize>,
+    #[arg(long, value_name = "HALF", requires = "prior", hide = true)]
+    prior_triangle: Option<Half>,
+    #[arg(long, requires = "prior", hide = true)]
+    prior_repair: bool,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -76,7 +93,31 @@ fn flag(advice: Advice) -> String {
     format!("--{}{value}", advice.option().replace('_', "-"))
 }
 
+/// The same, for the prior's file.
+fn prior_flag(advice: Advice) -> String {
+    if matches!(advice, Advice::Decimal(_)) {
+        flag(advice)
+    } else {
+        flag(advice).replacen("--", "--prior-", 1)
+    }
+}
+
 impl FormatArgs {
+    /// How to read the prior.
+    pub fn prior_reader(&self) -> Reader {
+        let own = Self {
+            variable: self.prior_variable.clone(),
+            sheet: self.prior_sheet.clone(),
+            header: self.prior_header,
+            labels: self.prior_labels,
+            triangle: self.prior_triangle,
+            repair: self.prior_repair,
+            separator: None,
+            ..self.clone()
+        };
+        own.reader().spelling(prior_flag)
+    }
+
     /// How to read MATRIX and the constraints.
     pub fn reader(&self) -> Reader {
         let separator = self.separator.map(|name| match name {
@@ -94,7 +135,8 @@ impl FormatArgs {
             Mark::Point => Decimal::Point,
             Mark::Comma => Decimal::Comma,
         });
-        let mut reader = Reader::new().spelling(flag).repair(self.repair);
+        let mut reader =
+            Reader::new().spelling(flag).repair(self.repair).make_semidefinite(self.make_semidefinite);
         reader = given(reader, self.variable.clone(), Reader::variable);
         reader = given(reader, self.sheet.clone(), Reader::sheet);
         reader = given(reader, self.header, Reader::header);

@@ -2,8 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use gmesp::{Matrix, Outcome, Problem, ProblemBuilder, Reader, Solver};
+use gmesp::{Matrix, Outcome, Problem, ProblemBuilder, Reader, Replicates, Solver};
 
+use super::design::DesignArgs;
 use super::format::FormatArgs;
 use super::result::Shape;
 use super::{Failure, given};
@@ -38,12 +39,14 @@ pub struct ProblemArgs {
     /// and b; may be repeated
     #[arg(long, value_name = "FILE")]
     constraints: Vec<PathBuf>,
-    /// Variables that must be chosen: numbers from 1 or names, with commas between
+    /// Variables that must be chosen: numbers from 1 or names, with commas between; with --replicates, once for each run
     #[arg(long, value_name = "LIST")]
     force_in: Vec<String>,
     /// Variables that must not be chosen
     #[arg(long, value_name = "LIST")]
     force_out: Vec<String>,
+    #[command(flatten)]
+    pub design: DesignArgs,
     #[command(flatten)]
     format: FormatArgs,
 }
@@ -56,6 +59,8 @@ enum InputName {
     Design,
     /// Observations as rows and variables as columns
     Samples,
+    /// Candidate runs as rows and factors as columns, of numbers or words: see --model
+    Factors,
 }
 
 /// Everything of a problem but s and t.
@@ -64,6 +69,8 @@ pub struct Input {
     constraints: Vec<gmesp::Constraints>,
     forced_in: Vec<usize>,
     forced_out: Vec<usize>,
+    replicates: Option<Replicates>,
+    prior: Option<Matrix>,
 }
 
 /// What came of loading under a time limit.
@@ -76,11 +83,11 @@ pub enum Loaded {
 impl ProblemArgs {
     /// The files that are read.
     pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
-        self.constraints.iter().chain([&self.matrix])
+        self.constraints.iter().chain([&self.matrix]).chain(self.design.files())
     }
 
     /// Reads and checks the files, within the limits that `limit` puts on the reader.
-    pub fn load(&self, limit: impl FnOnce(Reader) -> Reader) -> Result<Input, Failure> {
+    pub fn load(&self, limit: impl Fn(Reader) -> Reader) -> Result<Input, Failure> {
         if self.files().filter(|path| *path == Path::new("-")).count() > 1 {
             return Err(Failure::input("only one file can come from standard input"));
         }
@@ -88,15 +95,23 @@ impl ProblemArgs {
             InputName::Covariance => gmesp::Input::Covariance,
             InputName::Design => gmesp::Input::Design,
             InputName::Samples => gmesp::Input::Samples,
+            InputName::Factors => gmesp::Input::Factors,
         };
         let reader = limit(self.format.reader()).input(content).standardize(self.standardize);
-        let reader = given(reader, self.leading, Reader::leading);
+        let reader = given(self.design.model(reader), self.leading, Reader::leading);
         let matrix = reader.read(&self.matrix)?;
         let constraints = self.constraints.iter().map(|path| reader.constraints(path, &matrix));
         Ok(Input {
             constraints: constraints.collect::<Result<_, _>>()?,
             forced_in: resolve(&matrix, "--force-in", &self.force_in)?,
             forced_out: resolve(&matrix, "--force-out", &self.force_out)?,
+            replicates: self.design.replicates(&reader, &matrix)?,
+            prior: self
+                .design
+                .prior
+                .as_ref()
+                .map(|path| limit(self.format.prior_reader()).prior(path))
+                .transpose()?,
             matrix,
         })
     }
@@ -104,10 +119,14 @@ impl ProblemArgs {
     /// The problem of that size, unless the solver's time limit or a signal comes first.
     pub fn load_for(&self, solver: &Solver, SizeArgs { s, t }: SizeArgs) -> Result<Loaded, Failure> {
         match self.load(|reader| solver.limit(reader)) {
-            Err(Failure::Stopped(stopped)) => {
-                let outcome = solver.stopped_outcome(&stopped, s, t)?;
+            Err(Failure::Stopped(mut stopped)) => {
+                if self.design.has_replicates() || self.design.prior.is_some() {
+                    stopped = stopped.with_nothing_known();
+                }
+                let outcome =
+                    solver.stopped_outcome(&stopped, s, t.filter(|_| self.design.prior.is_none()))?;
                 // A design's default t is its rank, which is not known yet.
-                let t = t.or((!matches!(self.input, InputName::Design)).then_some(s));
+                let t = t.or((!matches!(self.input, InputName::Design | InputName::Factors)).then_some(s));
                 Ok(Loaded::Stopped(outcome.into(), Shape { n: stopped.n(), s, t }))
             }
             input => input?.problem(s, t).map(Loaded::Problem),
@@ -120,7 +139,10 @@ impl Input {
     pub fn builder(&self, s: usize) -> ProblemBuilder {
         let builder =
             self.constraints.iter().fold(Problem::builder(&self.matrix, s), ProblemBuilder::constraints);
-        builder.force_in(self.forced_in.clone()).force_out(self.forced_out.clone())
+        let builder = given(builder, self.replicates.clone(), ProblemBuilder::replicates);
+        given(builder, self.prior.as_ref(), ProblemBuilder::prior)
+            .force_in(self.forced_in.clone())
+            .force_out(self.forced_out.clone())
     }
 
     /// The problem of that size. If it is sound, this logs what was read.
@@ -137,6 +159,7 @@ impl Input {
             notes.iter().for_each(|note| tracing::info!("note: {note}"));
         };
         log(&self.matrix.description(), self.matrix.notes());
+        self.prior.iter().for_each(|prior| log(&prior.description(), prior.notes()));
         self.constraints.iter().for_each(|file| log(file.description(), file.notes()));
     }
 }

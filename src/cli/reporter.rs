@@ -3,12 +3,13 @@
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use gmesp::{Outcome, Problem, Status};
+use gmesp::{Matrix, Outcome, Problem, Status};
 use serde_json::Value;
 
 use super::history::History;
 use super::progress::Progress;
 use super::result::{self, Shape};
+use super::search::SearchArgs;
 use super::warnings::Warnings;
 use super::{Context, Failure, output, plot, summary, table};
 
@@ -33,10 +34,11 @@ impl ReportArgs {
     pub fn finish_unloaded(
         &self,
         outcome: &Outcome,
-        shape: Shape,
+        (shape, search): (Shape, &SearchArgs),
         context: &Context,
     ) -> Result<ExitCode, Failure> {
-        Reporter::of_shape(self, context, shape, &[]).finish(outcome, &summary::of_unloaded(outcome))
+        Reporter::of_shape(self, context, (shape, search), &[])
+            .finish(outcome, &summary::of_unloaded(outcome))
     }
 }
 
@@ -45,19 +47,47 @@ pub struct Reporter<'a> {
     files: &'a ReportArgs,
     context: &'a Context,
     shape: Shape,
+    /// `None` where loading was stopped.
+    matrix: Option<Matrix>,
+    lists_alternatives: bool,
     warnings: Warnings,
     progress: Progress,
     history: History,
 }
 
 impl<'a> Reporter<'a> {
-    pub fn new(files: &'a ReportArgs, context: &'a Context, problem: &Problem) -> Self {
-        Self::of_shape(files, context, problem.into(), &problem.warnings())
+    pub fn new(files: &'a ReportArgs, context: &'a Context, problem: &Problem, search: &SearchArgs) -> Self {
+        let matrix = Some(problem.matrix().clone());
+        Self { matrix, ..Self::of_shape(files, context, (problem.into(), search), &problem.warnings()) }
     }
 
-    fn of_shape(files: &'a ReportArgs, context: &'a Context, shape: Shape, warnings: &[String]) -> Self {
-        let (warnings, progress) = (warnings.into(), Progress::new(&context.logging));
-        Self { files, context, shape, warnings, progress, history: History::default() }
+    fn of_shape(
+        files: &'a ReportArgs,
+        context: &'a Context,
+        (shape, search): (Shape, &SearchArgs),
+        warnings: &[String],
+    ) -> Self {
+        let (warnings, progress, history) =
+            (warnings.into(), Progress::new(&context.logging), History::default());
+        Self {
+            files,
+            context,
+            shape,
+            matrix: None,
+            lists_alternatives: search.best.is_some(),
+            warnings,
+            progress,
+            history,
+        }
+    }
+
+    fn to_json(&self, outcome: &Outcome) -> Value {
+        let mut json = result::to_json(outcome, self.shape);
+        result::add_runs(&mut json, self.matrix.as_ref(), outcome.subset().unwrap_or_default());
+        if self.lists_alternatives {
+            json["alternatives"] = result::alternatives(outcome, self.matrix.as_ref());
+        }
+        json
     }
 
     /// Takes note of a moment of the search.
@@ -69,7 +99,7 @@ impl<'a> Reporter<'a> {
         let improved = self.history.record(outcome.into());
         // A pipe cannot be rewritten, so it gets only the final result.
         if let Some(path) = self.files.output.as_ref().filter(|path| improved && !output::is_stream(path))
-            && let Err(failure) = save(path, &result::to_json(outcome, self.shape))
+            && let Err(failure) = save(path, &self.to_json(outcome))
         {
             tracing::warn!("{failure}");
         }
@@ -78,12 +108,12 @@ impl<'a> Reporter<'a> {
 
     /// Prints the result, even where a file cannot be written.
     pub fn finish(self, outcome: &Outcome, summary: &str) -> Result<ExitCode, Failure> {
-        let Self { files, context, shape, mut warnings, mut progress, mut history } = self;
+        let json = self.to_json(outcome);
+        let Self { files, context, shape, mut warnings, mut progress, mut history, .. } = self;
         progress.show(outcome, history.record(outcome.into()));
         drop(progress);
         warnings.show(outcome.warnings());
 
-        let json = result::to_json(outcome, shape);
         let saved = files.output.as_ref().map_or(Ok(()), |path| save(path, &json));
         let printed = if context.json { output::print_json(&json) } else { output::print(summary) };
         let drawn = files.plot.as_ref().map_or(Ok(()), |path| history.figure(shape.to_string()).save(path));

@@ -2,8 +2,10 @@
 
 use std::fmt::{self, Display};
 
-use gmesp::{Outcome, Problem, RootBound};
+use gmesp::{Alternative, Matrix, Outcome, Problem, RootBound};
 use serde_json::{Value, json};
+
+use super::runs;
 
 /// What a result says of its problem. Where loading was stopped, n and t may not be known.
 #[derive(Clone, Copy)]
@@ -104,26 +106,52 @@ pub fn to_json(outcome: &Outcome, shape: Shape) -> Value {
     })
 }
 
-/// One row for each chosen variable, or a single row with no variable where no subset is known.
-pub fn to_rows(result: &Value) -> Vec<Value> {
-    let row = |at: usize| {
-        let mut row = json!({ "variable": result["subset"][at], "name": result["names"][at] });
-        for column in [
-            "status",
-            "objective",
-            "bound",
-            "gap",
-            "n",
-            "s",
-            "t",
-            "nodes",
-            "seconds",
-            "warnings",
-            "efficiency",
-        ] {
-            row[column] = result[column].clone();
-        }
-        row
+/// Adds the table of its `subset`, from 0, to a result, where the input is factors.
+pub fn add_runs(result: &mut Value, matrix: Option<&Matrix>, subset: &[usize]) {
+    if let Some(runs) = matrix.and_then(|matrix| runs::to_json(matrix, subset)) {
+        result["runs"] = runs;
+    }
+}
+
+/// The `alternatives` of a result.
+pub fn alternatives(outcome: &Outcome, matrix: Option<&Matrix>) -> Value {
+    let entry = |Alternative { subset, names, objective, .. }: &Alternative| {
+        let mut entry = json!({ "objective": objective, "subset": numbers(subset), "names": names });
+        add_runs(&mut entry, matrix, subset);
+        entry
     };
-    (0..result["subset"].as_array().map_or(0, Vec::len).max(1)).map(row).collect()
+    outcome.alternatives().iter().map(entry).collect()
+}
+
+/// One row for each chosen variable or, for factors, each chosen candidate; of every alternative where there
+/// are any. A single row with no variable where no subset is known.
+pub fn to_rows(result: &Value) -> Vec<Value> {
+    const OF_RESULT: [&str; 11] =
+        ["status", "objective", "bound", "gap", "n", "s", "t", "nodes", "seconds", "warnings", "efficiency"];
+    const OF_RUNS: [&str; 5] = ["status", "objective", "bound", "efficiency", "warnings"];
+    let listed = result["alternatives"].as_array().filter(|listed| !listed.is_empty());
+    let mut rows = Vec::new();
+    for (place, found) in listed.map_or(std::slice::from_ref(result), Vec::as_slice).iter().enumerate() {
+        let columns = |names: &'static [&'static str]| {
+            let cell = move |name: &str| match name {
+                "objective" => found[name].clone(),
+                // These are the best subset's.
+                "gap" | "efficiency" if place > 0 => Value::Null,
+                _ => result[name].clone(),
+            };
+            names
+                .iter()
+                .map(move |&name| (name, cell(name)))
+                .chain(listed.map(|_| ("alternative", (place + 1).into())))
+        };
+        match found["runs"].as_array().filter(|runs| !runs.is_empty()) {
+            Some(runs) => rows.extend(runs.iter().map(|run| runs::to_row(run, columns(&OF_RUNS)))),
+            None => rows.extend((0..found["subset"].as_array().map_or(0, Vec::len).max(1)).map(|at| {
+                let mut row = json!({ "variable": found["subset"][at], "name": found["names"][at] });
+                columns(&OF_RESULT).for_each(|(name, cell)| row[name] = cell);
+                row
+            })),
+        }
+    }
+    rows
 }

@@ -23,6 +23,9 @@ pub struct SearchArgs {
     /// Solve every relaxation to convergence, as the paper does (slow; for its tables)
     #[arg(long)]
     pub exact_relaxations: bool,
+    /// Find the K best subsets
+    #[arg(long, value_name = "K", allow_negative_numbers = true)]
+    pub best: Option<usize>,
     /// Stop when bound - objective is at most G [default: 1e-6]
     #[arg(long, value_name = "G", value_parser = not_negative, allow_negative_numbers = true)]
     pub gap: Option<f64>,
@@ -75,6 +78,7 @@ impl SearchArgs {
         let mut solver =
             Solver::new().cancel_on(&context.cancel).bound(self.bound.into()).branching(branching);
         solver = solver.exact_relaxations(self.exact_relaxations);
+        solver = given(solver, self.best, Solver::best);
         solver = given(solver, self.gap, Solver::gap);
         solver = given(solver, self.time_limit, Solver::time_limit);
         solver = given(solver, self.node_limit, Solver::node_limit);

@@ -40,9 +40,11 @@ pub fn run(args: Args, context: &Context) -> Result<ExitCode, Failure> {
     }
     let problem = match args.problem.load_for(&solver, args.size)? {
         Loaded::Problem(problem) => problem,
-        Loaded::Stopped(outcome, shape) => return args.files.finish_unloaded(&outcome, shape, context),
+        Loaded::Stopped(outcome, shape) => {
+            return args.files.finish_unloaded(&outcome, (shape, &args.search), context);
+        }
     };
-    let mut reporter = Reporter::new(&args.files, context, &problem);
+    let mut reporter = Reporter::new(&args.files, context, &problem, &args.search);
     let outcome = solver.solve_watched(&problem, |progress| reporter.observe(progress))?;
-    reporter.finish(&outcome, &summary::of_search(&outcome, &problem, args.search.checkpoint.as_deref()))
+    reporter.finish(&outcome, &summary::of_search(&outcome, &problem, &args.search))
 }

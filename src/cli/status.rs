@@ -35,6 +35,9 @@ pub fn run(args: Args, context: &Context) -> Result<ExitCode, Failure> {
         let mut status = result::to_json(&state.outcome, shape);
         status["nodes_per_second"] = state.nodes_per_second.into();
         status["pool"] = json!({ "nodes": state.pool_nodes, "bytes": state.pool_bytes });
+        if state.outcome.alternatives().len() > 1 {
+            status["alternatives"] = result::alternatives(&state.outcome, None);
+        }
         status["workers"] = workers.into();
         output::print_json(&status)?;
     } else {
@@ -74,6 +77,9 @@ fn in_words(state: &State, shape: Shape, workers: &[Value]) -> String {
     let threads = state.workers.iter().map(|worker| worker.threads as u64).sum();
     lines.push(("Workers", format!("{}, with {}", workers.len(), text::count(threads, "thread"))));
     let mut words = text::labelled(&lines);
+    if outcome.alternatives().len() > 1 {
+        words += &summary::alternatives(outcome);
+    }
     if !workers.is_empty() {
         let columns = ["id", "name", "threads", "jobs", "nodes", "last_contact_seconds"];
         words += &format!("\n{}", table::to_text(workers, &columns, 1));

@@ -5,7 +5,8 @@ use std::path::Path;
 use gmesp::{OPTIMAL_GAP, Outcome, Problem, Status};
 
 use super::result::Found;
-use super::text;
+use super::search::SearchArgs;
+use super::{runs, text};
 
 /// The lines that `solve`, `bound` and `status` share.
 pub fn lines(found: &Found) -> Vec<(&'static str, String)> {
@@ -37,11 +38,44 @@ pub fn infeasible(problem: &Problem) -> String {
 }
 
 /// What was proved, or what gap is left and how to go on.
-pub fn of_search(outcome: &Outcome, problem: &Problem, checkpoint: Option<&Path>) -> String {
+pub fn of_search(outcome: &Outcome, problem: &Problem, search: &SearchArgs) -> String {
     let mut lines = lines(&outcome.into());
     let (nodes, seconds) = (text::count(outcome.nodes(), "node"), outcome.elapsed().as_secs_f64());
     lines.push(("Search", format!("{nodes} in {seconds:.3} s")));
-    verdict(outcome, problem, checkpoint) + "\n" + &text::labelled(&lines)
+    let (sought, runs) =
+        (search.best.unwrap_or(1), runs::to_text(problem.matrix(), outcome.subset().unwrap_or_default()));
+    let verdict = verdict(outcome, problem, (sought, search.checkpoint.as_deref()));
+    format!(
+        "{verdict}\n{}{runs}{}",
+        text::labelled(&lines),
+        if sought > 1 { alternatives(outcome) } else { String::new() }
+    )
+}
+
+/// The list of the best subsets, after an empty line.
+pub fn alternatives(outcome: &Outcome) -> String {
+    let found = outcome.alternatives();
+    let objectives: Vec<String> = found.iter().map(|it| text::value(Some(it.objective))).collect();
+    let (places, width) =
+        (found.len().to_string().len(), objectives.iter().map(String::len).max().unwrap_or(0));
+    let line = |at: usize| {
+        format!(
+            "{:places$}  {:>width$}  {}\n",
+            at + 1,
+            objectives[at],
+            text::variables(&found[at].subset, found[at].names.as_deref())
+        )
+    };
+    let title = if outcome.status() == Status::Optimal {
+        "The best subsets:"
+    } else {
+        "The best subsets so far; the list is not proved:"
+    };
+    if found.is_empty() {
+        String::new()
+    } else {
+        format!("\n{title}\n{}", (0..found.len()).map(line).collect::<String>())
+    }
 }
 
 /// The same, where the run was stopped while its input was being loaded.
@@ -58,14 +92,26 @@ pub fn of_unloaded(outcome: &Outcome) -> String {
     )
 }
 
-fn verdict(outcome: &Outcome, problem: &Problem, checkpoint: Option<&Path>) -> String {
+fn verdict(outcome: &Outcome, problem: &Problem, (sought, checkpoint): (usize, Option<&Path>)) -> String {
     let (stop, change) = match outcome.status() {
         Status::Optimal => {
             let (n, s, t, gap) = (problem.n(), problem.s(), problem.t(), OPTIMAL_GAP);
             let allowed = if problem.is_unconstrained() { "" } else { "allowed " };
-            return format!(
-                "Optimal: proved that no {allowed}choice of {s} from {n} beats this one by more than {gap:e} (t = {t}).\n"
+            let choice = format!(
+                "{allowed}choice of {s} {}from {n}",
+                if problem.has_replicates() { "runs " } else { "" }
             );
+            return match outcome.alternatives().len() {
+                _ if sought == 1 => format!(
+                    "Optimal: proved that no {choice} beats this one by more than {gap:e} (t = {t}).\n"
+                ),
+                found if found < sought => format!(
+                    "Optimal: proved that no other {choice} has rank {t} or more, beside the {found} listed.\n"
+                ),
+                _ => format!(
+                    "Optimal: proved that no other {choice} beats the last of these {sought} by more than {gap:e} (t = {t}).\n"
+                ),
+            };
         }
         Status::Infeasible => return infeasible(problem),
         Status::GapLimit => ("Stopped at the gap asked for", " with a smaller --gap"),
@@ -75,6 +121,9 @@ fn verdict(outcome: &Outcome, problem: &Problem, checkpoint: Option<&Path>) -> S
         _ => ("Interrupted", ""),
     };
     let left = match outcome.gap() {
+        Some(gap) if gap <= OPTIMAL_GAP => {
+            "this subset is proved optimal, but the list of the next best is not".into()
+        }
         Some(gap) => format!(
             "this subset is not proved optimal; the best may be up to {} higher",
             text::gap(Some(gap))

@@ -17,12 +17,12 @@ fn to_csv(rows: &[Value]) -> csv::Result<Vec<u8>> {
         rows.first().and_then(Value::as_object).into_iter().flat_map(|row| row.keys()).collect();
     let mut writer = csv::Writer::from_writer(Vec::new());
     if !columns.is_empty() {
-        writer.write_record(&columns)?;
+        writer.write_record(columns.iter().map(|&column| csv_cell(&column.as_str().into())))?;
     }
     for row in rows {
         writer.write_record(columns.iter().map(|&column| match row[column].as_array() {
             // A space would not tell where one sentence ends.
-            Some(sentences) if column == "warnings" => joined(sentences, " | "),
+            Some(items) if column.starts_with("warnings") || column == "alternatives" => joined(items, " | "),
             _ => csv_cell(&row[column]),
         }))?;
     }
@@ -38,6 +38,7 @@ fn csv_cell(cell: &Value) -> String {
         }
         Value::String(text) => text::printable(text),
         Value::Array(items) => joined(items, " "),
+        Value::Object(alternative) if alternative.contains_key("subset") => csv_cell(&alternative["subset"]),
         other => other.to_string(),
     }
 }
@@ -54,9 +55,10 @@ pub fn to_text(rows: &[Value], columns: &[&str], decimals: usize) -> String {
             format!("{:.decimals$}", number.as_f64().unwrap_or_default())
         }
         Value::String(text) => text::printable(text),
+        Value::Array(items) if items.iter().any(Value::is_object) => joined(items, " | "),
         other => csv_cell(other),
     };
-    let mut lines = vec![columns.iter().map(|&column| column.to_owned()).collect::<Vec<_>>()];
+    let mut lines = vec![columns.iter().map(|&column| text::printable(column)).collect::<Vec<_>>()];
     lines.extend(rows.iter().map(|row| columns.iter().map(|&column| cell(&row[column])).collect()));
     let widths: Vec<usize> = (0..columns.len())
         .map(|at| lines.iter().map(|line| line[at].chars().count()).max().unwrap_or(0))

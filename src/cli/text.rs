@@ -44,17 +44,19 @@ pub fn count(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-/// Variables by their numbers from 1, each with its name where there are `names`, one for each.
+/// Variables by their numbers from 1, each with its name where there are `names`, one for each. One that
+/// stands several times in a row is shown once, as in "5 x3".
 pub fn variables(variables: &[usize], names: Option<&[String]>) -> String {
-    let label = |(at, i): (usize, &usize)| match names {
-        Some(names) => format!("{} ({})", printable(&names[at]), i + 1),
-        None => (i + 1).to_string(),
-    };
-    if variables.is_empty() {
-        "none".into()
-    } else {
-        variables.iter().enumerate().map(label).collect::<Vec<_>>().join(", ")
+    let (mut labels, mut at) = (Vec::new(), 0);
+    for runs in variables.chunk_by(|a, b| a == b) {
+        let times = if runs.len() > 1 { format!(" x{}", runs.len()) } else { String::new() };
+        labels.push(match names {
+            Some(names) => format!("{} ({}){times}", printable(&names[at]), runs[0] + 1),
+            None => format!("{}{times}", runs[0] + 1),
+        });
+        at += runs.len();
     }
+    if labels.is_empty() { "none".into() } else { labels.join(", ") }
 }
 
 /// The same, from the names of all n variables.

@@ -2,6 +2,7 @@
 
 mod bound;
 mod cluster;
+mod designs;
 mod docs;
 mod formats;
 mod library;

@@ -3,11 +3,12 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use gmesp_common::{BoundKind, Incumbent, Link, Problem, Strategy};
+use gmesp_common::{BoundKind, Incumbent, JobRunner, Link, Problem, Strategy};
 
 use crate::heuristics;
 use crate::instance::Instance;
 use crate::relaxation::{self, Dual, Portfolio, Root, RootBound};
+use crate::replicates::{self, CountSearcher};
 use crate::tree::Searcher;
 
 /// What the threads of one process share for one problem.
@@ -35,22 +36,36 @@ impl SearchContext {
         Self { searchers: Arc::new(seed.into()), ..self }
     }
 
+    /// Says that no other process, and no checkpoint, has a part in the search. It can then use symmetry
+    /// even where several subsets are sought.
+    pub fn alone(self) -> Self {
+        Self { instance: Instance { is_alone: true, ..self.instance }, ..self }
+    }
+
+    fn has_replicates(&self) -> bool {
+        self.instance.problem.limits().is_some()
+    }
+
     /// The state of one searching thread.
-    pub fn searcher(&self) -> Searcher {
-        Searcher::new(
-            self.instance.clone(),
-            Portfolio::default(),
-            self.searchers.fetch_add(1, Ordering::Relaxed),
-        )
+    pub fn searcher(&self) -> Box<dyn JobRunner> {
+        let seed = self.searchers.fetch_add(1, Ordering::Relaxed);
+        match self.has_replicates() {
+            true => Box::new(CountSearcher::new(&self.instance, seed)),
+            false => Box::new(Searcher::new(self.instance.clone(), Portfolio::default(), seed)),
+        }
     }
 
     /// The best subset that the heuristics find before the link says to stop.
     pub fn best_subset(&self, link: &dyn Link) -> Option<Incumbent> {
-        heuristics::best_subset(&self.instance, link)
+        let find = if self.has_replicates() { replicates::best_design } else { heuristics::best_subset };
+        find(&self.instance, link)
     }
 
     /// The root's relaxation, solved to convergence or until the link says to stop.
     pub fn root_bound(&self, kind: BoundKind, incumbent: Option<&Incumbent>, link: &dyn Link) -> RootBound {
+        if self.has_replicates() {
+            return replicates::root_bound(&self.instance, kind, incumbent, link);
+        }
         match Root::new(&self.instance) {
             Ok(root) => relaxation::root_bound(root, kind, incumbent, link),
             Err(only) => self.bound_of_only(kind, only, link),
@@ -70,6 +85,7 @@ impl SearchContext {
 
     /// The dual solution at DDGFact's optimum; `None` where the relaxation is infeasible.
     pub fn dual(&self, link: &dyn Link) -> Option<Dual> {
-        relaxation::solve_dual(&self.instance, link)
+        let solve = if self.has_replicates() { replicates::dual } else { relaxation::solve_dual };
+        solve(&self.instance, link)
     }
 }

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use gmesp_common::{Problem, Strategy};
 
 use crate::polytope::Inequalities;
-use crate::symmetry::Graph;
+use crate::symmetry::{Graph, Mark, generators};
 use crate::tuning::Switches;
 
 /// What every layer may read, and none changes. Clones share the numbers.
@@ -17,8 +17,16 @@ pub struct Instance {
     pub switches: Switches,
     /// How many threads the heuristics may use.
     pub threads: usize,
+    /// Whether no other process, and no other run, has a part in this search.
+    pub is_alone: bool,
     /// Made when it is first needed.
-    pub(crate) graph: Arc<OnceLock<Option<Graph>>>,
+    pub(crate) symmetry: Arc<OnceLock<Option<Symmetry>>>,
+}
+
+pub(crate) struct Symmetry {
+    graph: Graph,
+    /// Where several subsets are sought.
+    generators: Vec<Vec<usize>>,
 }
 
 impl Instance {
@@ -31,19 +39,48 @@ impl Instance {
             strategy,
             switches: Switches::default(),
             threads,
-            graph: Arc::default(),
+            is_alone: false,
+            symmetry: Arc::default(),
         }
     }
 
-    /// The problem's graph, where it may have symmetries.
+    /// The problem's graph, where it may have symmetries that the search can use.
     pub fn graph(&self) -> Option<&Graph> {
-        self.graph.get_or_init(|| Graph::new(&self.problem)).as_ref()
+        self.symmetry().map(|symmetry| &symmetry.graph)
+    }
+
+    /// Permutations that lead from any subset to all its mirror images. None where one subset is sought.
+    pub fn generators(&self) -> &[Vec<usize>] {
+        let symmetry = (self.strategy.best > 1).then(|| self.symmetry()).flatten();
+        symmetry.map_or(&[], |symmetry| &symmetry.generators)
+    }
+
+    /// Where several subsets are sought, whoever finds one must know every mirror image that any thread
+    /// passes over. Another process may round differently, and see another group.
+    fn symmetry(&self) -> Option<&Symmetry> {
+        let find = || {
+            let is_several = self.strategy.best > 1;
+            let graph = (self.is_alone || !is_several).then(|| Graph::new(&self.problem))??;
+            let root_mark = |i: usize| self.mark(i, self.problem.count_range(i).0 as u32);
+            let generators =
+                if is_several { generators(&graph, self.problem.n(), root_mark)? } else { Vec::new() };
+            Some(Symmetry { graph, generators })
+        };
+        self.symmetry.get_or_init(find).as_ref()
+    }
+
+    /// What a symmetry of a node must keep of a variable that it has `chosen` so often: its limit too
+    /// and, so that it is one of the root's [generators'](Self::generators) group, what is forced.
+    pub fn mark(&self, variable: usize, chosen: u32) -> Mark {
+        let limit = self.problem.limits().map_or(0, |limits| limits[variable]);
+        let forced = if self.strategy.best > 1 { self.problem.count_range(variable).0 } else { 0 };
+        Mark { chosen, kind: (forced as u64) << 21 | u64::from(limit) }
     }
 
     /// What bounds must be raised by, for symmetries that hold only up to rounding. A search that
     /// `is_over` after one job has used none unless it has made the graph.
     pub fn symmetry_margin(&self, is_over: bool) -> f64 {
-        if is_over && self.graph.get().is_none() { 0.0 } else { self.graph().map_or(0.0, Graph::margin) }
+        if is_over && self.symmetry.get().is_none() { 0.0 } else { self.graph().map_or(0.0, Graph::margin) }
     }
 
     /// The same problem, relaxed by other inequalities.

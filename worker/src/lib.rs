@@ -6,6 +6,7 @@
 //! | --- | --- |
 //! | `client` | gRPC |
 //! | `context` | The front door |
+//! | `replicates` | The search for a design whose candidates may be run several times |
 //! | `tree` | A node, its presolve, fixing and branching, and the closing of parts of the tree |
 //! | `enumeration` | Closing a node by going through its subsets |
 //! | `heuristics` | Subsets, never bounds |
@@ -28,6 +29,7 @@ mod instance;
 #[doc(hidden)]
 pub mod polytope;
 mod relaxation;
+mod replicates;
 mod symmetry;
 #[cfg(test)]
 mod tests;
@@ -36,4 +38,3 @@ mod tuning;
 
 pub use context::SearchContext;
 pub use relaxation::{Dual, RootBound};
-pub use tree::Searcher;

@@ -343,6 +343,39 @@ pub mod enumeration {
     pub const TOLERABLE_ERROR: f64 = 1e-3;
 }
 
+/// Designs with replicates.
+pub mod replicates {
+    /// A bound by gains is tried with up to this many picks left for each term. With more, runs in like
+    /// directions make it far too high.
+    pub const GAINS_PICKS_PER_TERM: usize = 2;
+    /// With this many picks left it needs no relaxation beside it.
+    pub const GREEDY_PICKS: usize = 2;
+    /// The most turns of each constraint in a presolve: two may narrow a range by one run a turn for ever.
+    pub const PROPAGATIONS: usize = 8;
+    /// A job ends once its open nodes take this much of a report.
+    pub const MOST_STACKED_BYTES: usize = 4 << 20;
+    /// The points that join a working set in a round.
+    pub const ENTERING: usize = 500;
+
+    /// An ascent that is to converge takes this many steps between its exchanges.
+    pub const STEPS_BETWEEN_SWEEPS: usize = 8;
+    /// And then this many sweeps of them.
+    pub const SWEEPS: usize = 2;
+    /// The most sweeps that move whole runs, at the root.
+    pub const WHOLE_SWEEPS: usize = 30;
+    /// A sweep moves runs to this many of the most promising points for each term, and as many of the heaviest.
+    pub const RECEIVERS_PER_TERM: usize = 3;
+    /// And from as many as this work allows.
+    pub const SWEEP_WORK: f64 = 2e7;
+    /// A smaller gain is rounding.
+    pub const LEAST_EXCHANGE_GAIN: f64 = 1e-15;
+
+    /// The local search changes a count by up to this much before it is centred anew.
+    pub const REACH: usize = 2;
+    /// Of more candidates than this, one with no run may get only one.
+    pub const FEW_CANDIDATES: usize = 2000;
+}
+
 /// Symmetry.
 pub mod symmetry {
     /// Beyond this order none is sought: the classes of the entries would take over 32 MB.
@@ -359,6 +392,8 @@ pub mod symmetry {
     pub const FRUITLESS_SHARE: f64 = 0.1;
     /// And those of this many nodes beside.
     pub const FRUITLESS_SEARCHES: f64 = 20.0;
+    /// The one search for the whole group may take as much as this many.
+    pub const WHOLE_GROUP_EFFORT: f64 = 20.0;
 }
 
 /// How a thread shares its work, which is counted in estimated nanoseconds.
@@ -389,6 +424,8 @@ pub mod schedule {
     pub const NODE_HEURISTICS_SHARE: f64 = 0.03;
     /// And this much beside, for the first nodes, where it pays most.
     pub const NODE_HEURISTICS_ALLOWANCE: f64 = 4e6;
+    /// Where several subsets are sought, trying the exchanges of those known may take this share.
+    pub const RUNNERS_UP_SHARE: f64 = 0.05;
     /// A job ends after this much, well before the clock would end it: so a run on one thread repeats.
     pub const LONGEST_JOB: f64 = 1.2e9;
     /// And once its stack holds this many rows, which take forty times their memory in the pool.

@@ -184,6 +184,13 @@ impl Covariance {
             }
     }
 
+    /// The trace bound for s runs, which may all be of the longest point.
+    pub(crate) fn trace_bound_with_replicates(&self, s: usize, t: usize) -> f64 {
+        let greatest =
+            self.variances.iter().fold(f64::MIN_POSITIVE, |greatest, variance| variance.max(greatest));
+        t as f64 * (greatest * (1.0 + 2.0 * self.slack) * s as f64 / t as f64).ln()
+    }
+
     /// The lesser of the trace bound and, where the order is small, the spectral bound.
     pub(crate) fn initial_bound(&self, s: usize, t: usize) -> f64 {
         let (Form::Matrix(numbers) | Form::Factor(numbers)) = &self.form;

@@ -17,6 +17,10 @@ pub(super) struct Fingerprint {
     pub columns: u64,
     pub constraints: u64,
     pub forced: u64,
+    /// Of the limits on replicates; 0 for none.
+    pub limits: u64,
+    /// How many of the rows are a prior's.
+    pub prior_rows: u64,
     /// For each variable, its variance and a weighted sum of its row, free of units.
     pub rows: Vec<[f64; 2]>,
 }
@@ -37,13 +41,23 @@ impl Fingerprint {
         }));
         let forced_in = problem.forced_in().iter().map(|&i| 2 * i as u64 + 1);
         let forced = hash(forced_in.chain(problem.forced_out().iter().map(|&i| 2 * i as u64 + 2)));
-        Self { s: problem.s() as u64, t: problem.t() as u64, columns, constraints, forced, rows }
+        let limits = hash(problem.limits().into_iter().flatten().map(|&limit| limit.into()));
+        let [s, t, prior_rows] = [problem.s(), problem.t(), problem.prior_rows()].map(|size| size as u64);
+        Self { s, t, columns, constraints, forced, limits, prior_rows, rows }
     }
 
     /// How the problem of a checkpoint, `self`, differs from the one at hand.
     pub fn difference(&self, here: &Self) -> Option<String> {
         let n = |print: &Self| print.rows.len() as u64;
-        let sizes = [("n", n(self), n(here)), ("s", self.s, here.s), ("t", self.t, here.t)];
+        if self.prior_rows != here.prior_rows {
+            return Some("its prior is different".into());
+        }
+        let given = |size: u64| size.saturating_sub(here.prior_rows);
+        let sizes = [
+            ("n", given(n(self)), given(n(here))),
+            ("s", given(self.s), given(here.s)),
+            ("t", self.t, here.t),
+        ];
         if let Some((name, saved, given)) = sizes.into_iter().find(|(_, saved, given)| saved != given) {
             return Some(format!("it has {name} = {saved}, not {given}"));
         }
@@ -53,11 +67,13 @@ impl Fingerprint {
                 && (a[1] - b[1]).abs() <= SAME_NUMBERS * (terms as f64).sqrt()
         };
         if self.columns != here.columns || !self.rows.iter().zip(&here.rows).all(close) {
-            Some("its matrix is different".into())
+            Some(format!("its matrix {}is different", if here.prior_rows > 0 { "or its prior " } else { "" }))
         } else if self.constraints != here.constraints {
             Some("its constraints are different".into())
         } else if self.forced != here.forced {
             Some("its forced variables are different".into())
+        } else if self.limits != here.limits {
+            Some("its replicates are different".into())
         } else {
             None
         }

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
 use std::sync::Arc;
 
-use gmesp_common::{Incumbent, IndexSet, Pseudocosts, Statistics, Subproblem, Tally};
+use gmesp_common::{CountRange, Incumbent, IndexSet, Pseudocosts, Ranking, Statistics, Subproblem, Tally};
 
 use super::fingerprint::Fingerprint;
 use crate::CheckpointFault::{self, Damaged};
@@ -67,11 +67,14 @@ fn enclose<W: Write>(
 fn write_search(out: &mut impl Write, print: &Fingerprint, snapshot: &Snapshot) -> io::Result<()> {
     put(out, [print.rows.len() as u64, print.s, print.t, print.columns, print.constraints, print.forced])?;
     put(out, print.rows.iter().flatten().map(|number| number.to_bits()))?;
+    put(out, [print.limits, print.prior_rows])?;
 
-    let Ledger { incumbent, discarded_bound, statistics: counters, pseudocosts } = &snapshot.ledger;
-    let subset = incumbent.as_ref().map_or(&[][..], |incumbent| &incumbent.subset);
-    put(out, [discarded_bound.to_bits(), snapshot.ledger.value().to_bits(), subset.len() as u64])?;
-    put(out, subset.iter().map(|&i| i as u64))?;
+    let Ledger { ranking, discarded_bound, statistics: counters, pseudocosts } = &snapshot.ledger;
+    put(out, [discarded_bound.to_bits(), ranking.places() as u64, ranking.entries().len() as u64])?;
+    for Incumbent { subset, value } in ranking.entries() {
+        put(out, [value.to_bits(), subset.len() as u64])?;
+        put(out, subset.iter().map(|&i| i as u64))?;
+    }
     put(out, [counters.nodes, counters.evaluations, counters.pruned, counters.integer_pruned])?;
     put(out, [counters.integer_optima, counters.fixed_to_zero, counters.fixed_to_one])?;
     let root_bound = counters.root_bound.unwrap_or(f64::INFINITY);
@@ -87,6 +90,13 @@ fn write_search(out: &mut impl Write, print: &Fingerprint, snapshot: &Snapshot) 
         [node.chosen.as_bytes(), node.excluded.as_bytes(), &node.warm_start]
             .iter()
             .try_for_each(|part| out.write_all(part))?;
+        if print.limits != 0 {
+            put(out, [node.counts.len() as u64])?;
+            put(
+                out,
+                node.counts.iter().flat_map(|range| [range.variable, range.least, range.most].map(u64::from)),
+            )?;
+        }
     }
     Ok(())
 }
@@ -133,11 +143,11 @@ pub(super) fn read(
         REVOKED => return Err(CheckpointFault::Revoked),
         _ => return Err(Damaged("a number is out of range")),
     }
-    let fingerprint = input.fingerprint()?;
+    let fingerprint = input.fingerprint(version)?;
     belongs(version, &fingerprint)?;
     let n = fingerprint.rows.len();
-    let ledger = input.ledger(n)?;
-    let open = input.list(|input| input.subproblem(n).map(Arc::new))?;
+    let ledger = input.ledger(version, n)?;
+    let open = input.list(|input| input.subproblem(n, fingerprint.limits != 0).map(Arc::new))?;
     if input.0.limit() > 0 {
         return Err(Damaged("it goes on after its last node"));
     }
@@ -191,7 +201,7 @@ impl<R: Read> Input<R> {
         (0..self.word()?).map(|_| item(self)).collect()
     }
 
-    fn fingerprint(&mut self) -> io::Result<Fingerprint> {
+    fn fingerprint(&mut self, version: u32) -> io::Result<Fingerprint> {
         let n = self.word()?;
         Ok(Fingerprint {
             s: self.word()?,
@@ -200,12 +210,33 @@ impl<R: Read> Input<R> {
             constraints: self.word()?,
             forced: self.word()?,
             rows: (0..n).map(|_| Ok([self.number()?, self.number()?])).collect::<io::Result<_>>()?,
+            limits: if version == 1 { 0 } else { self.word()? },
+            prior_rows: if version == 1 { 0 } else { self.word()? },
         })
     }
 
-    fn ledger(&mut self, n: usize) -> Result<Ledger, CheckpointFault> {
-        let (discarded_bound, value) = (self.number()?, self.number()?);
-        let subset = self.list(|input| input.below(n))?;
+    /// A value and its subset, which is empty for none.
+    fn incumbent(&mut self, n: usize) -> Result<Option<Incumbent>, CheckpointFault> {
+        let (value, subset) = (self.number()?, self.list(|input| input.below(n))?);
+        if value.is_finite() == subset.is_empty() {
+            return Err(Damaged("a number is out of range"));
+        }
+        Ok(value.is_finite().then_some(Incumbent { subset, value }))
+    }
+
+    fn ranking(&mut self, version: u32, n: usize) -> Result<Ranking, CheckpointFault> {
+        let (places, entries) = match version {
+            1 => (1, vec![self.incumbent(n)?]),
+            _ => (self.below(Ranking::MOST_PLACES + 1)?, self.list(|input| input.incumbent(n))?),
+        };
+        let mut ranking = Ranking::new(places);
+        let is_sound = entries.len().max(1) <= places
+            && entries.into_iter().flatten().all(|entry| ranking.insert(entry));
+        if is_sound { Ok(ranking) } else { Err(Damaged("its best subsets are out of range")) }
+    }
+
+    fn ledger(&mut self, version: u32, n: usize) -> Result<Ledger, CheckpointFault> {
+        let (discarded_bound, ranking) = (self.number()?, self.ranking(version, n)?);
         let statistics = Statistics {
             nodes: self.word()?,
             evaluations: self.word()?,
@@ -223,27 +254,30 @@ impl<R: Read> Input<R> {
         })?;
         // They only steer, so one that this release has no use for is no reason to refuse.
         tallies.retain(|(key, tally)| (*key as usize) < Pseudocosts::key_limit(n) && tally.is_valid());
-        let sound = discarded_bound < f64::INFINITY && value.is_finite() != subset.is_empty();
-        if !sound {
+        if discarded_bound.is_nan() || discarded_bound == f64::INFINITY {
             return Err(Damaged("a number is out of range"));
         }
-        let incumbent = (!subset.is_empty()).then_some(Incumbent { subset, value });
         Ok(Ledger {
-            incumbent,
+            ranking,
             discarded_bound,
             statistics,
             pseudocosts: Pseudocosts(tallies.into_iter().collect()),
         })
     }
 
-    fn subproblem(&mut self, n: usize) -> Result<Subproblem, CheckpointFault> {
+    fn subproblem(&mut self, n: usize, has_counts: bool) -> Result<Subproblem, CheckpointFault> {
         const UNSOUND: CheckpointFault = Damaged("a node is not one of this problem");
         let (bound, share) = (self.number()?, self.number()?);
         let warm_start_length = self.below(Subproblem::warm_start_limit(n) + 1)?;
         let mut set = || IndexSet::from_bytes(n, &self.bytes(n.div_ceil(8))?).ok_or(UNSOUND);
         let (chosen, excluded) = (set()?, set()?);
-        let node =
-            Subproblem { chosen, excluded, bound, share, warm_start: self.bytes(warm_start_length)?.into() };
+        let warm_start = self.bytes(warm_start_length)?.into();
+        let range = |input: &mut Self| {
+            let mut count = || input.below(u32::MAX as usize).map(|count| count as u32);
+            Ok(CountRange { variable: count()?, least: count()?, most: count()? })
+        };
+        let counts = if has_counts { self.list(range)?.into() } else { Box::default() };
+        let node = Subproblem { chosen, excluded, counts, bound, share, warm_start };
         if node.is_valid(n) { Ok(node) } else { Err(UNSOUND) }
     }
 }

@@ -61,7 +61,7 @@ pub(crate) fn open(
     }
     let ((sender, loading), own_settings) = (mpsc::channel(), settings.clone());
     spawn(move || {
-        let loaded = resume(&source).map(|Resumed { snapshot, doubt }| {
+        let loaded = resume(&source, own_settings.best).map(|Resumed { snapshot, doubt }| {
             (Search::new(Arc::clone(&source.problem), &own_settings, pace, snapshot), doubt)
         });
         drop(sender.send(loaded));
@@ -84,9 +84,7 @@ pub(crate) fn open(
 }
 
 fn restart_warning(name: &Path, doubt: &str) -> String {
-    format!(
-        "the checkpoint {name:?} is from an earlier gmesp, {doubt}: the search starts again from the root"
-    )
+    format!("the checkpoint {name:?} {doubt}: the search starts again from the root")
 }
 
 fn spawn(work: impl FnOnce() + Send + 'static) -> Result<(), RunError> {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use gmesp_common::{Form, Problem, Subproblem};
+use gmesp_common::{Form, Problem, Ranking, Subproblem};
 
 use super::Target;
 use super::fingerprint::Fingerprint;
@@ -16,28 +16,57 @@ const HARMLESS_SHIFT: f64 = 1e-7;
 
 pub(super) struct Resumed {
     pub snapshot: Snapshot,
-    /// Why the saved tree was given up, where it was: a clause about the release that saved it.
+    /// Why the saved tree was given up, where it was: what to say of the checkpoint.
     pub doubt: Option<String>,
 }
 
-pub(super) fn resume(target: &Target) -> Result<Resumed, CheckpointFault> {
+/// The saved search, as a start for one that seeks so many of the `best` subsets.
+pub(super) fn resume(target: &Target, best: usize) -> Result<Resumed, CheckpointFault> {
     let (problem, here) = (&target.problem, target.fingerprint());
     let belongs = |version: u32, saved: &Fingerprint| {
         let t = if version == 1 && lowered_t(problem, saved) { here.t } else { saved.t };
         Fingerprint { t, ..saved.clone() }.difference(here).map_or(Ok(()), |how| Err(OtherProblem(how)))
     };
-    let Saved { version, fingerprint, mut snapshot } = format::read(target.file.open()?, belongs)?;
-    if version == 1 {
-        return migrate(problem, &fingerprint, snapshot);
+    let Saved { version, fingerprint, snapshot } = format::read(target.file.open()?, belongs)?;
+    let Resumed { mut snapshot, mut doubt } = match version {
+        1 => migrate(problem, &fingerprint, snapshot)?,
+        _ => Resumed { snapshot: check_subsets(problem, fingerprint == *here, snapshot)?, doubt: None },
+    };
+    let sought = snapshot.ledger.ranking.places();
+    if sought < best {
+        restart(problem, &mut snapshot);
+        doubt = Some(format!("is from a search that kept only the best {sought}, not {best}"));
     }
-    if let Some(saved) = snapshot.ledger.incumbent.take() {
-        let sound = snapshot.ledger.offer(Checked::new(problem, &saved)).is_ok()
-            && (fingerprint == *here || (snapshot.ledger.value() - saved.value).abs() <= HARMLESS_SHIFT);
-        if !sound {
-            return Err(OtherProblem("its best subset has another objective here".into()));
-        }
+    Ok(Resumed { snapshot, doubt })
+}
+
+/// Evaluates the saved subsets again.
+fn check_subsets(
+    problem: &Problem,
+    is_exact: bool,
+    mut snapshot: Snapshot,
+) -> Result<Snapshot, CheckpointFault> {
+    let ledger = &mut snapshot.ledger;
+    let empty = Ranking::new(ledger.ranking.places());
+    let saved = std::mem::replace(&mut ledger.ranking, empty);
+    let is_sound = saved.entries().iter().all(|entry| ledger.offer(Checked::new(problem, entry)).is_ok())
+        && (is_exact
+            || saved.best().is_none_or(|best| (ledger.value() - best.value).abs() <= HARMLESS_SHIFT));
+    if !is_sound {
+        return Err(OtherProblem("its best subset has another objective here".into()));
     }
-    Ok(Resumed { snapshot, doubt: None })
+    if saved.threshold() > ledger.ranking.threshold() {
+        // The tree was pruned with that value.
+        ledger.discard(saved.threshold());
+    }
+    Ok(snapshot)
+}
+
+/// Gives up the tree, and keeps the subsets.
+fn restart(problem: &Problem, snapshot: &mut Snapshot) {
+    snapshot.ledger.discarded_bound = f64::NEG_INFINITY;
+    snapshot.ledger.statistics.root_bound = None;
+    snapshot.open = vec![Arc::new(Subproblem::root(problem))];
 }
 
 /// A design's t is its rank by default, so the same command has a greater t now where the first
@@ -56,11 +85,13 @@ fn migrate(
     mut snapshot: Snapshot,
 ) -> Result<Resumed, CheckpointFault> {
     let ledger = &mut snapshot.ledger;
-    let saved = ledger.incumbent.take();
+    let saved = std::mem::replace(&mut ledger.ranking, Ranking::new(1)).best().cloned();
     if saved.as_ref().is_some_and(|saved| !problem.admits(&saved.subset)) {
         return Err(CheckpointFault::Damaged("its best subset is not feasible"));
     }
-    ledger.incumbent = saved.as_ref().and_then(|saved| problem.incumbent(&saved.subset));
+    if let Some(checked) = saved.as_ref().and_then(|saved| problem.incumbent(&saved.subset)) {
+        ledger.ranking.insert(checked);
+    }
     let doubt = if fingerprint.t != problem.t() as u64 {
         Some(format!("which took the design's rank for {}", fingerprint.t))
     } else if saved.as_ref().is_some_and(|saved| (saved.value - ledger.value()).abs() > HARMLESS_SHIFT) {
@@ -69,12 +100,10 @@ fn migrate(
         first_release::weakness(problem).map(|weakness| format!("which could prune wrongly on {weakness}"))
     };
     if doubt.is_some() {
-        ledger.discarded_bound = f64::NEG_INFINITY;
-        ledger.statistics.root_bound = None;
-        snapshot.open = vec![Arc::new(Subproblem::root(problem))];
+        restart(problem, &mut snapshot);
     } else if let Some(saved) = saved.filter(|saved| saved.value != ledger.value()) {
         // The tree was pruned with that value.
         ledger.discard(saved.value);
     }
-    Ok(Resumed { snapshot, doubt })
+    Ok(Resumed { snapshot, doubt: doubt.map(|clause| format!("is from an earlier gmesp, {clause}")) })
 }

@@ -28,7 +28,8 @@ impl Search {
             let nodes: Vec<_> = std::iter::from_fn(|| self.pool.pop()).take(batch).collect();
             let job = Box::new(Job {
                 subproblems: nodes.iter().map(|node| Subproblem::clone(&node.subproblem)).collect(),
-                incumbent: self.ledger.incumbent.clone(),
+                incumbent: self.ledger.ranking.best().cloned(),
+                threshold: self.ledger.ranking.threshold(),
                 budget,
                 pseudocosts: self.lesson(&mut seat),
             });
@@ -65,10 +66,11 @@ impl Search {
         if self.pool.is_depth_first() {
             return false;
         }
-        let root_gap = self.ledger.statistics.root_bound.map(|bound| bound - self.ledger.value());
+        let threshold = self.ledger.ranking.threshold();
+        let root_gap = self.ledger.statistics.root_bound.map(|bound| bound - threshold);
         let loose = root_gap.is_some_and(|gap| gap > 0.0 && self.settings.gap > LOOSE_GAP * gap);
         let rest = self.until_tightening(now);
-        self.ledger.incumbent.is_some() && (loose || rest.nodes == 0 || rest.time.is_zero())
+        threshold.is_finite() && (loose || rest.nodes == 0 || rest.time.is_zero())
     }
 
     fn until_tightening(&self, now: Duration) -> Budget {

@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use gmesp_common::{Incumbent, Problem, Pseudocosts, Statistics, Subproblem};
+use gmesp_common::{Incumbent, Problem, Pseudocosts, Ranking, Statistics, Subproblem};
 
 /// What is known of the closed part of the tree.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Ledger {
-    /// The best subset, checked.
-    pub incumbent: Option<Incumbent>,
-    /// No subset outside the open nodes beats both this and the incumbent.
+    /// The best subsets, checked.
+    pub ranking: Ranking,
+    /// No other subset outside the open nodes beats both this and the ranking's threshold.
     pub discarded_bound: f64,
     /// The sum of all accepted reports' counters.
     pub statistics: Statistics,
@@ -20,25 +20,21 @@ pub struct Ledger {
 impl Ledger {
     /// The incumbent's value; −∞ for none.
     pub fn value(&self) -> f64 {
-        self.incumbent.as_ref().map_or(f64::NEG_INFINITY, |incumbent| incumbent.value)
+        self.ranking.value()
     }
 
     pub(crate) fn discard(&mut self, bound: f64) {
         self.discarded_bound = self.discarded_bound.max(bound);
     }
 
-    /// Keeps a subset if it is sound and the best. Tells whether it was the best.
+    /// Keeps a subset if it is sound and among the best. Tells whether it was.
     pub(crate) fn offer(&mut self, Checked { claim, verdict }: Checked) -> Result<bool, &'static str> {
         let checked = verdict?;
-        if claim.value != checked.value {
-            // Its finder has pruned with the value that it claims.
+        // Its finder has pruned with the value that it claims. One that seeks several reports its threshold.
+        if claim.value != checked.value && self.ranking.places() == 1 {
             self.discard(claim.value);
         }
-        let better = checked.value > self.value();
-        if better {
-            self.incumbent = Some(checked);
-        }
-        Ok(better)
+        Ok(self.ranking.insert(checked))
     }
 }
 
@@ -80,7 +76,7 @@ impl Snapshot {
     /// A search that has not begun.
     pub fn start(root: Subproblem) -> Self {
         let ledger = Ledger {
-            incumbent: None,
+            ranking: Ranking::new(1),
             discarded_bound: f64::NEG_INFINITY,
             statistics: Statistics::default(),
             pseudocosts: Pseudocosts::default(),

@@ -99,7 +99,7 @@ pub enum Order {
         /// The work.
         job: Box<Job>,
     },
-    /// Prune with this value, that of a checked subset.
+    /// Prune with this value: that of the last of the subsets sought, all of them checked.
     Incumbent(f64),
     /// Report this job now.
     Recall(JobId),

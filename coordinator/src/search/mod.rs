@@ -1,7 +1,7 @@
 //! The coordinator's logic: events and the time go in, orders come out, and there is no I/O.
 //!
-//! After every event, each feasible subset lies in a pooled or leased node, or is no better than
-//! the greater of the incumbent and the discarded bound.
+//! After every event, each feasible subset lies in a pooled or leased node, is in the ranking, or is
+//! no better than the greater of the ranking's threshold and the discarded bound.
 
 mod leasing;
 mod ledger;
@@ -69,8 +69,10 @@ pub struct Search {
 }
 
 impl Search {
-    /// Goes on from a snapshot, with no workers yet.
-    pub fn new(problem: Arc<Problem>, settings: &Settings, pace: Pace, from: Snapshot) -> Self {
+    /// Goes on from a snapshot, with no workers yet. Unless it has not begun, it must have sought as
+    /// many subsets as the settings do.
+    pub fn new(problem: Arc<Problem>, settings: &Settings, pace: Pace, mut from: Snapshot) -> Self {
+        from.ledger.ranking.set_places(settings.best);
         let mut search = Self {
             settings: settings.clone(),
             pool: Pool::new(settings.memory_limit),
@@ -145,7 +147,7 @@ impl Search {
         let closed = outcome.open_nodes == 0;
         outcome.status = match (&stop.cause, outcome.gap()) {
             (Err(fault), _) => return Some(Err(fault.clone())),
-            (_, Some(gap)) if gap <= tolerance::OPTIMAL_GAP => Status::Optimal,
+            (_, Some(_)) if self.is_within(tolerance::OPTIMAL_GAP) => Status::Optimal,
             (_, None) if closed && outcome.bound.is_none() => Status::Infeasible,
             (_, None) if closed => {
                 let reason = "no subset was found, yet some were discarded without a proof";
@@ -161,7 +163,9 @@ impl Search {
         let open_nodes = (self.pool.len() + self.roster.leased_nodes) as u64;
         Outcome {
             status: Status::Running,
-            incumbent: self.ledger.incumbent.clone(),
+            incumbent: self.ledger.ranking.best().cloned(),
+            runners_up: self.ledger.ranking.runners_up().to_vec(),
+            bound_of_others: Some(self.bound_of_others()).filter(|&bound| bound > f64::NEG_INFINITY),
             bound: Some(self.bound()).filter(|&bound| bound > f64::NEG_INFINITY),
             open_nodes,
             explored: if open_nodes == 0 { 1.0 } else { self.explored.clamp(0.0, 1.0) },
@@ -210,15 +214,24 @@ impl Search {
     }
 
     fn bound(&self) -> f64 {
-        self.pool.bound().max(self.roster.bound()).max(self.ledger.discarded_bound).max(self.ledger.value())
+        self.bound_of_others().max(self.ledger.value())
+    }
+
+    fn bound_of_others(&self) -> f64 {
+        self.pool.bound().max(self.roster.bound()).max(self.ledger.discarded_bound)
+    }
+
+    /// Whether no subset outside the ranking beats its last by more than the gap. While it has an
+    /// empty place, there must be no other subset at all.
+    fn is_within(&self, gap: f64) -> bool {
+        let (others, threshold) = (self.bound_of_others(), self.ledger.ranking.threshold());
+        others <= threshold || others - threshold <= gap
     }
 
     /// An empty tree counts as a gap limit until [`Self::result`] has looked at its gap.
     fn limit_met(&self, now: Duration) -> Option<Status> {
         let closed = self.pool.is_empty() && self.roster.leased_nodes == 0;
-        if closed
-            || self.bound() - self.ledger.value() <= self.settings.gap && self.ledger.incumbent.is_some()
-        {
+        if closed || self.is_within(self.settings.gap) {
             Some(Status::GapLimit)
         } else if self.settings.node_limit.is_some_and(|limit| self.nodes_of_this_run() >= limit) {
             Some(Status::NodeLimit)

@@ -45,7 +45,7 @@ impl Node {
         2 * size_of::<Ranked>()
             + block(16 + size_of::<Subproblem>())
             + 2 * block(self.subproblem.chosen.as_bytes().len())
-            + block(self.subproblem.warm_start.len())
+            + block(self.subproblem.warm_start.len() + size_of_val(&*self.subproblem.counts))
     }
 }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use gmesp_common::{Incumbent, IndexSet, Report, Subproblem};
+use gmesp_common::{Incumbent, Report, Subproblem};
 
 use super::pacing::Length;
 use super::pool::Node;
@@ -85,25 +85,29 @@ impl Search {
     }
 
     fn pruning_threshold(&self) -> f64 {
-        self.ledger.value() + self.settings.strategy().tolerance
+        self.ledger.ranking.threshold() + self.settings.strategy().tolerance
     }
 
     fn offer(&mut self, claim: &Incumbent) -> Result<(), &'static str> {
-        if claim.value <= self.ledger.value() {
+        if !self.ledger.ranking.would_take(claim) {
             return Ok(());
         }
+        let before = self.ledger.ranking.threshold();
         let prepared = self.checked.take().filter(|checked| checked.claim == *claim);
         if !self.ledger.offer(prepared.unwrap_or_else(|| Checked::new(&self.problem, claim)))? {
             return Ok(());
         }
         self.revision += 1;
+        let threshold = self.ledger.ranking.threshold();
+        if threshold == before {
+            return Ok(());
+        }
         self.pool.prune(self.pruning_threshold(), |pruned| {
             self.ledger.discard(pruned.bound);
             self.ledger.statistics.pruned = self.ledger.statistics.pruned.saturating_add(1);
             self.explored += pruned.share;
         });
-        let value = self.ledger.value();
-        self.orders.extend(self.roster.workers.keys().map(|&worker| (worker, Order::Incumbent(value))));
+        self.orders.extend(self.roster.workers.keys().map(|&worker| (worker, Order::Incumbent(threshold))));
         Ok(())
     }
 
@@ -123,9 +127,7 @@ impl Search {
             return Err("far more nodes than its budget");
         }
         report.open.iter_mut().try_for_each(|child| fit_into(child, lease, self.problem.n()))?;
-        if let Some(claim) = &report.improved {
-            self.offer(claim)?;
-        }
+        report.improved.iter().chain(&report.runners_up).try_for_each(|claim| self.offer(claim))?;
         let Some(lease) = self.roster.end_lease(id, job) else { return Ok(()) };
 
         let nodes = report.statistics.nodes;
@@ -157,11 +159,8 @@ fn fit_into(child: &mut Subproblem, lease: &Lease, n: usize) -> Result<(), &'sta
     if !child.is_valid(n) {
         return Err("a node whose variables, bound, share or warm start are out of range");
     }
-    let within = |part: &IndexSet, whole: &IndexSet| {
-        part.as_bytes().iter().zip(whole.as_bytes()).all(|(part, whole)| part & !whole == 0)
-    };
     let parent = (lease.nodes.iter().map(|node| &node.subproblem))
-        .find(|parent| within(&parent.chosen, &child.chosen) && within(&parent.excluded, &child.excluded))
+        .find(|parent| parent.contains(child))
         .ok_or("a node that lies outside its job")?;
     child.bound = child.bound.min(parent.bound);
     child.share = child.share.min(parent.share);

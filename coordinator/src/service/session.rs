@@ -92,7 +92,17 @@ impl Session<'_> {
         if !hello.name.is_empty() {
             self.name = excerpt(&hello.name);
         }
-        let Shared { problem, first_release_weakness, .. } = self.shared;
+        let Shared { problem, first_release_weakness, welcome, .. } = self.shared;
+        let seeks_several = welcome.strategy.is_some_and(|strategy| strategy.best > 1);
+        for (is_needed, is_known, what) in [
+            (problem.limits().is_some(), hello.knows_replicates, "a design with replicates"),
+            (seeks_several, hello.knows_best, "a search for several of the best subsets"),
+        ] {
+            if is_needed && !is_known {
+                let reason = format!("this worker does not understand {what}: use the coordinator's gmesp");
+                return Err(Parting::Refused(Code::FailedPrecondition, reason));
+            }
+        }
         let weakness = || first_release_weakness.get_or_init(|| first_release::weakness(problem));
         if !hello.checks_cuts
             && let Some(weakness) = tokio::task::block_in_place(weakness)

@@ -17,7 +17,14 @@ impl Subtree {
 
     fn node(self, bound: f64, share: f64) -> Subproblem {
         let warm_start = [self.size.to_le_bytes(), self.seed.to_le_bytes()].as_flattened().into();
-        Subproblem { chosen: IndexSet::new(1, []), excluded: IndexSet::new(1, []), bound, share, warm_start }
+        Subproblem {
+            chosen: IndexSet::new(1, []),
+            excluded: IndexSet::new(1, []),
+            counts: Box::default(),
+            bound,
+            share,
+            warm_start,
+        }
     }
 }
 
@@ -58,6 +65,7 @@ pub(super) fn search(mut open: Vec<Subproblem>, nodes: u64) -> Report {
     Report {
         open,
         improved: None,
+        runners_up: Vec::new(),
         discarded_bound: f64::NEG_INFINITY,
         statistics,
         pseudocosts: Pseudocosts::default(),

@@ -126,7 +126,7 @@ fn a_failed_write_keeps_the_last_checkpoint_and_the_result_and_says_so() {
         let outcome =
             run_script(&Settings { node_limit, ..settings }, &Cancel::default(), move |job, link| {
                 fs::create_dir_all(&draft).unwrap();
-                toy.search(job, u64::MAX, link.incumbent_value(), |_| {})
+                toy.search(job, u64::MAX, link.threshold(), |_| {})
             })
             .unwrap();
         assert_eq!((outcome.status, outcome.has_unsaved_work()), (status, node_limit.is_some()));

@@ -12,9 +12,12 @@ use super::threads::{Scripted, run};
 use super::toy::{N, Toy, empty_report};
 use crate::{RunError, run_with_threads};
 
-/// Version 1 lacks the word after the header.
+/// A file with one subset, less the words that version 1 lacks: the state after the header, the limits and the
+/// prior after the sketch, and the length of the ranking and its count after the discarded bound.
 fn as_version_1(bytes: &[u8]) -> Vec<u8> {
-    summed([&bytes[..8], &1u32.to_le_bytes(), &bytes[20..bytes.len() - 4]].concat())
+    let n = u64::from_le_bytes(bytes[20..28].try_into().unwrap()) as usize;
+    let (problem, rest) = bytes[20..bytes.len() - 4].split_at(48 + 16 * n);
+    summed([&bytes[..8], &1u32.to_le_bytes(), problem, &rest[16..24], &rest[40..]].concat())
 }
 
 fn summed(mut bytes: Vec<u8>) -> Vec<u8> {

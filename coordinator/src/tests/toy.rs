@@ -94,7 +94,7 @@ impl Toy {
 
 impl JobRunner for Toy {
     fn run(&mut self, job: Job, link: &dyn Link) -> Result<Report, InvalidCut> {
-        Ok(self.search(job, u64::MAX, link.incumbent_value(), |found| link.found(found)))
+        Ok(self.search(job, u64::MAX, link.threshold(), |found| link.found(found)))
     }
 }
 
@@ -102,6 +102,7 @@ pub fn empty_report() -> Report {
     Report {
         open: Vec::new(),
         improved: None,
+        runners_up: Vec::new(),
         discarded_bound: f64::NEG_INFINITY,
         statistics: Statistics::default(),
         pseudocosts: Pseudocosts::default(),

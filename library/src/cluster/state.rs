@@ -4,9 +4,9 @@ use std::time::Duration;
 
 use gmesp_proto::{CallError, wire};
 
-use crate::Outcome;
 use crate::answer::Answer;
 use crate::statistics::Course;
+use crate::{Alternative, Outcome};
 
 /// A coordinator's search at one moment.
 #[derive(Clone, Debug)]
@@ -51,6 +51,9 @@ pub struct WorkerState {
 impl State {
     pub(super) fn new(reply: wire::StatusReply) -> Result<Self, CallError> {
         let moment = reply.outcome()?;
+        let mut names = reply.runner_up_names.chunks(reply.names.len().max(1)).map(<[String]>::to_vec);
+        let runners_up =
+            moment.runners_up.iter().map(|found| Alternative::new(found.clone(), names.next())).collect();
         let answer = Answer {
             incumbent: moment.incumbent.clone(),
             names: Some(reply.names).filter(|names| !names.is_empty()),
@@ -67,7 +70,7 @@ impl State {
             last_contact: Duration::try_from_secs_f64(worker.seconds_since_contact).unwrap_or_default(),
         };
         Ok(Self {
-            outcome: Outcome::new(&moment, answer, &mut Course::default()),
+            outcome: Outcome::new(&moment, (answer, runners_up), &mut Course::default()),
             n: reply.n as usize,
             s: reply.s as usize,
             t: reply.t as usize,

@@ -2,7 +2,7 @@
 
 use gmesp_common::Covariance;
 use gmesp_formats::wording::{counted, list, quote};
-use gmesp_formats::{Fallible, Log};
+use gmesp_formats::{Advice, Fallible, Input, Log};
 use gmesp_linalg::large;
 use nalgebra::{DMatrix, DVector};
 
@@ -29,7 +29,10 @@ pub(super) fn check(
     let mut precision = Precision::of_design(&points);
     if lacks_intercept(&points) {
         let note = "the model has no intercept: the columns are its terms as they stand, so add a column of ones for one";
-        loading.log.note(note.into());
+        loading.log.note(format!(
+            "{note}, or give {} if they are factors",
+            loading.log.spelling.of(Advice::Input(Input::Factors))
+        ));
     }
     if loading.recipe.standardize {
         precision.standardize(normalize_rows(&mut points, loading)?);
@@ -39,6 +42,26 @@ pub(super) fn check(
     let (gmesp_common::Form::Factor(points) | gmesp_common::Form::Matrix(points)) = covariance.form();
     let deficiency = deficiency(points, covariance.rank(), terms, loading.log)?;
     Ok(Checked { covariance, precision, deficiency })
+}
+
+/// The design of a model, whose `columns` have these names. Its deficiency is a refusal.
+pub(super) fn of_model(points: DMatrix<f64>, columns: &[String], loading: &mut Loading) -> Fallible<Checked> {
+    loading.promise(|| squared_lengths(&points));
+    let covariance = Covariance::from_factor(points).map_err(fault)?;
+    let (gmesp_common::Form::Factor(points) | gmesp_common::Form::Matrix(points)) = covariance.form();
+    let ((n, width), rank) = (points.shape(), covariance.rank());
+    let deficiency = (rank < width).then(|| {
+        let dependent = list(
+            dependent_columns(points, width - rank, loading.log)?.into_iter().map(|j| quote(&columns[j])),
+        );
+        let (plural, they) =
+            if width - rank == 1 { ("", "it is a combination") } else { ("s", "they are combinations") };
+        let few = if n < width { format!(", only {n} for {width} columns,") } else { String::new() };
+        Ok(format!(
+            "no design can fit the term{plural} {dependent}: on these candidates{few} {they} of earlier terms"
+        ))
+    });
+    Ok(Checked { deficiency: deficiency.transpose()?, covariance, precision: Precision::Exact })
 }
 
 fn squared_lengths(points: &DMatrix<f64>) -> Vec<f64> {

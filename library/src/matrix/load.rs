@@ -4,18 +4,22 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use gmesp_common::{Covariance, ProblemError};
-use gmesp_formats::{Advice, Fallible, Fault, Input, Log, Options, Spelling, Table, Variables, refuse};
+use gmesp_formats::{
+    Advice, Factor, FactorTable, Fallible, Fault, Input, Log, Model, Options, Spelling, Table, Variables,
+    leading_levels, refuse,
+};
 use nalgebra::DMatrix;
 
 use super::precision::Precision;
 use super::rounding::Rounding;
 use super::stop::Known;
-use super::{Contents, Matrix, about, design, samples, square};
+use super::{Contents, Matrix, about, design, model, samples, square};
 use crate::Error;
 
 pub(super) enum Source {
     File(PathBuf),
     Memory(DMatrix<f64>),
+    Factors(Vec<Factor>),
 }
 
 /// What is to be done with the numbers, once they are read.
@@ -24,6 +28,9 @@ pub(super) struct Recipe {
     pub standardize: bool,
     pub leading: Option<usize>,
     pub repair: bool,
+    pub make_semidefinite: bool,
+    pub model: Option<Model>,
+    pub has_intercept: bool,
     pub names: Option<Vec<String>>,
     /// [`samples::FORMED_ORDER`], unless a test lowers it.
     pub formed_order: usize,
@@ -35,6 +42,9 @@ impl Default for Recipe {
             standardize: false,
             leading: None,
             repair: false,
+            make_semidefinite: false,
+            model: None,
+            has_intercept: true,
             names: None,
             formed_order: samples::FORMED_ORDER,
         }
@@ -47,6 +57,8 @@ pub(super) struct Loading<'a> {
     pub variables: &'a Variables,
     pub log: &'a mut Log,
     pub known: &'a Known,
+    /// For a matrix: whether every variable that is kept has a positive variance.
+    pub has_variances: bool,
 }
 
 impl Loading<'_> {
@@ -81,29 +93,111 @@ impl Recipe {
         }
     }
 
-    fn contents(&self, source: Source, options: &Options, mut log: Log, known: &Known) -> Fallible<Contents> {
-        let input = options.input;
-        if input != Input::Covariance && (options.triangle.is_some() || self.repair) {
+    /// Refuses options that are for another kind of input.
+    fn check_options(&self, options: &Options, spelling: Spelling) -> Fallible<()> {
+        let factors = spelling.of(Advice::Input(Input::Factors));
+        if options.input != Input::Covariance && (options.triangle.is_some() || self.repair) {
             let [triangle, repair] =
-                [Advice::Triangle(None), Advice::Repair].map(|option| log.spelling.of(option));
+                [Advice::Triangle(None), Advice::Repair].map(|option| spelling.of(option));
             refuse!("{triangle} and {repair} are for a covariance matrix, not for samples or a design");
         }
+        if options.input != Input::Covariance && self.make_semidefinite {
+            refuse!(
+                "{} is for a covariance matrix, not for samples or a design",
+                spelling.of(Advice::MakeSemidefinite)
+            );
+        }
+        if options.input == Input::Factors && self.standardize {
+            refuse!(
+                "{} is not for {factors}, which are centred and scaled anyway",
+                spelling.of(Advice::Standardize)
+            );
+        }
+        let of_models = [
+            (self.model.is_some(), Advice::Model(None)),
+            (!self.has_intercept, Advice::NoIntercept),
+            (!options.categorical.is_empty(), Advice::Categorical),
+        ];
+        match of_models.into_iter().find(|(is_given, _)| *is_given && options.input != Input::Factors) {
+            Some((_, option)) => refuse!("{} is for {factors} only", spelling.of(option)),
+            None => Ok(()),
+        }
+    }
 
+    fn variables(
+        &self,
+        total: usize,
+        labels: Option<Vec<String>>,
+        spelling: Spelling,
+    ) -> Fallible<Variables> {
+        match self.names.as_ref().map(Vec::len).filter(|&found| found != total) {
+            Some(found) => Err(fault(ProblemError::NameCount { found, n: total })),
+            None => Variables::new(total, self.names.clone().or(labels), self.leading, spelling),
+        }
+    }
+
+    /// The design of a model on a table of factors.
+    fn modelled(
+        &self,
+        FactorTable { mut factors, labels }: FactorTable,
+        mut log: Log,
+        known: &Known,
+    ) -> Fallible<Contents> {
+        let variables = self.variables(factors[0].candidates(), labels, log.spelling)?;
+        if variables.kept() < variables.total() {
+            factors = factors.iter().map(|factor| leading_levels(factor, variables.kept())).collect();
+        }
+        known.n.get_or_init(|| variables.kept());
+        let (points, mut terms) =
+            model::design(factors, self.model.unwrap_or_default(), self.has_intercept, &log)?;
+        let shape = (variables.total(), *known.columns.get_or_init(|| points.ncols()));
+        let loading =
+            &mut Loading { recipe: self, variables: &variables, log: &mut log, known, has_variances: false };
+        let Checked { covariance, precision, deficiency } =
+            design::of_model(points, &terms.columns, loading)?;
+        Ok(Contents {
+            covariance: covariance.into(),
+            variables,
+            input: Input::Factors,
+            path: None,
+            shape,
+            standardized: false,
+            log,
+            precision,
+            deficiency: terms
+                .obstacle
+                .take()
+                .or(deficiency.map(|it| model::with_lone_level(it, &terms.factors))),
+            terms: Some(std::mem::take(&mut terms.columns)),
+            model: Some(terms),
+        })
+    }
+
+    fn contents(&self, source: Source, options: &Options, mut log: Log, known: &Known) -> Fallible<Contents> {
+        let input = options.input;
+        self.check_options(options, log.spelling)?;
         let Table { numbers, labels, terms, guess } = match source {
+            Source::Factors(factors) => {
+                return self.modelled(FactorTable::from_factors(factors, options, &log)?, log, known);
+            }
+            Source::File(path) if input == Input::Factors => {
+                return self.modelled(FactorTable::read(&path, options, &mut log)?, log, known);
+            }
+            Source::Memory(numbers) if input == Input::Factors => {
+                return self.modelled(FactorTable::from_numbers(&numbers, options, &log)?, log, known);
+            }
             Source::File(path) => Table::read(&path, options, &mut log)?,
             Source::Memory(numbers) => Table::from_numbers(numbers, options, &mut log)?,
         };
         let shape = numbers.shape();
         let total = if input == Input::Design { shape.0 } else { shape.1 };
-        if let Some(found) = self.names.as_ref().map(Vec::len).filter(|&found| found != total) {
-            return Err(fault(ProblemError::NameCount { found, n: total }));
-        }
-        let variables = Variables::new(total, self.names.clone().or(labels), self.leading, log.spelling)?;
+        let variables = self.variables(total, labels, log.spelling)?;
         known.n.get_or_init(|| variables.kept());
         if input == Input::Design {
             known.columns.get_or_init(|| shape.1);
         }
-        let loading = &mut Loading { recipe: self, variables: &variables, log: &mut log, known };
+        let loading =
+            &mut Loading { recipe: self, variables: &variables, log: &mut log, known, has_variances: false };
         if self.standardize {
             loading.promise(|| vec![1.0; variables.kept()]);
         }
@@ -116,7 +210,7 @@ impl Recipe {
                 None => fault,
             })?,
         };
-        if covariance.rank() == 0 {
+        if covariance.rank() == 0 && !log.spelling.is_prior {
             refuse!(
                 "{}, so there is nothing to choose by",
                 if input == Input::Design { "every point is zero" } else { "every variable is constant" }
@@ -133,6 +227,8 @@ impl Recipe {
             log,
             precision,
             deficiency,
+            terms,
+            model: None,
         })
     }
 }
@@ -153,6 +249,8 @@ pub(super) fn unrepaired(numbers: DMatrix<f64>) -> Fallible<Matrix> {
         standardized: false,
         log: Log::default(),
         deficiency: None,
+        terms: None,
+        model: None,
     })))
 }
 
@@ -163,7 +261,7 @@ pub(super) fn known(matrix: &Matrix) -> Known {
         variances: matrix.checked().variances().to_vec().into(),
         ..Known::default()
     };
-    if matrix.input() == Input::Design {
+    if matrix.is_design() {
         known.columns.get_or_init(|| matrix.0.shape.1);
     }
     known

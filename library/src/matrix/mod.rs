@@ -1,13 +1,15 @@
 //! From files, or numbers in memory, to a checked matrix.
 //!
 //! [`Reader`] holds the options, and `load` runs the steps: `square` checks a covariance matrix
-//! and `repair` mends it, while `samples` and `design` make one from rows. `stop` lets a caller
+//! and `repair` mends it, while `samples` and `design` make one from rows, and `model` a design from factors. `stop` lets a caller
 //! leave at any time.
 
+mod clipping;
 mod constraints;
 mod design;
 mod extremes;
 mod load;
+mod model;
 mod precision;
 mod reader;
 mod repair;
@@ -23,7 +25,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use gmesp_common::Covariance;
-pub use gmesp_formats::{Advice, Decimal, Header, Input, Separator, Triangle};
+pub use gmesp_formats::{Advice, Decimal, Factor, Header, Input, Level, Model, Separator, Triangle};
 use gmesp_formats::{Log, Variables, wording};
 use nalgebra::DMatrix;
 
@@ -53,6 +55,9 @@ struct Contents {
     precision: Precision,
     /// Why a design's rank is below its number of columns, where it is.
     deficiency: Option<String>,
+    /// The names of a design's columns.
+    terms: Option<Vec<String>>,
+    model: Option<model::Terms>,
 }
 
 impl Matrix {
@@ -127,6 +132,21 @@ impl Matrix {
         self.0.variables.names()
     }
 
+    /// The factors of the candidate runs, where the input is [`Input::Factors`].
+    pub fn factors(&self) -> Option<&[Factor]> {
+        self.0.model.as_ref().map(|model| &model.factors[..])
+    }
+
+    /// The names of a design's columns, where they have any. A prior is in these terms.
+    pub fn terms(&self) -> Option<&[String]> {
+        self.0.terms.as_deref()
+    }
+
+    /// Whether its variables are candidate runs: it is a design, or a model of factors.
+    pub fn is_design(&self) -> bool {
+        matches!(self.input(), Input::Design | Input::Factors)
+    }
+
     /// The variables, from 0, that a list for people means: names or numbers from 1, with commas
     /// between them.
     ///
@@ -160,6 +180,14 @@ impl Matrix {
     pub fn description(&self) -> String {
         const SHOWN: usize = 3;
         let ((rows, columns), n) = (self.0.shape, self.n());
+        if let Some(model) = &self.0.model {
+            let (factors, terms) = (wording::counted(model.factors.len(), "factor"), model.listed.join(", "));
+            let kept = if n < rows { format!(", the leading {n} kept") } else { String::new() };
+            return self.about(format!(
+                "{rows} candidates of {factors}{kept}; a model of {}: {terms}",
+                wording::counted(columns, "column")
+            ));
+        }
         let what = match self.input() {
             Input::Design => format!("a design of {rows} points in {}", wording::counted(columns, "column")),
             Input::Samples => format!("{rows} samples of {}", wording::counted(columns, "variable")),
@@ -184,9 +212,19 @@ impl Matrix {
         about(self.0.path.as_deref(), sentence)
     }
 
+    /// A variable's number from 1, with its name where it has one.
+    pub(crate) fn label(&self, variable: usize) -> String {
+        self.0.variables.describe(variable)
+    }
+
     /// The checked numbers.
     pub(crate) fn checked(&self) -> &Arc<Covariance> {
         &self.0.covariance
+    }
+
+    /// Why no design can fit the model of its factors without a prior, where none can.
+    pub(crate) fn obstacle(&self) -> Option<&str> {
+        self.0.deficiency.as_deref().filter(|_| self.input() == Input::Factors)
     }
 
     /// The warnings that a result needs beside [`Self::warnings`], for its t and its subset.

@@ -8,8 +8,10 @@ use nalgebra::DMatrix;
 
 use super::load::{self, Recipe, Source};
 use super::stop::Limits;
-use super::{Advice, Constraints, Decimal, Header, Input, Matrix, Separator, Triangle, from_rows};
-use crate::{Cancel, Error};
+use super::{
+    Advice, Constraints, Decimal, Factor, Header, Input, Matrix, Model, Separator, Triangle, from_rows,
+};
+use crate::{Cancel, Error, Replicates};
 
 /// Makes a [`Matrix`] from a file or from numbers in memory, and reads [`Constraints`] on it.
 ///
@@ -66,6 +68,31 @@ impl Reader {
     /// rounding does not explain them. What it does explain is always repaired.
     pub fn repair(mut self, repair: bool) -> Self {
         self.recipe.repair = repair;
+        self
+    }
+
+    /// Sets negative eigenvalues to zero however large they are, as a matrix of similarities or of
+    /// pairwise-complete samples may need. The variances stay, and a warning says how much else changed.
+    pub fn make_semidefinite(mut self, make_semidefinite: bool) -> Self {
+        self.recipe.make_semidefinite = make_semidefinite;
+        self
+    }
+
+    /// For factors: the terms to estimate. The default is the main effects.
+    pub fn model(mut self, model: Model) -> Self {
+        self.recipe.model = Some(model);
+        self
+    }
+
+    /// For factors: whether the model has an intercept, as it does by default.
+    pub fn intercept(mut self, has_intercept: bool) -> Self {
+        self.recipe.has_intercept = has_intercept;
+        self
+    }
+
+    /// For factors: columns that are categorical though they hold numbers, by their titles or their numbers from 1.
+    pub fn categorical(mut self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.options.categorical.extend(columns.into_iter().map(Into::into));
         self
     }
 
@@ -142,7 +169,7 @@ impl Reader {
     /// assert!(reader.rows(&rows).unwrap_err().to_string().contains("give [input=samples]"));
     /// ```
     pub fn spelling(self, spell: fn(Advice) -> String) -> Self {
-        Self { spelling: Spelling(spell), ..self }
+        Self { spelling: Spelling { spell, is_prior: false }, ..self }
     }
 
     /// How many threads check and repair; 0, the default, is one for each core.
@@ -220,6 +247,59 @@ impl Reader {
             return Err(Error::input(format!("{count} numbers do not fill columns of {rows} rows")));
         }
         self.load(Source::Memory(DMatrix::from_vec(rows, count / rows.max(1), numbers)))
+    }
+
+    /// Makes the design of a [`model`](Self::model) from factors in memory.
+    ///
+    /// ```
+    /// # use gmesp_library as gmesp;
+    /// use gmesp::{Factor, Level, Model, Problem, Reader, Solver};
+    ///
+    /// let heat = Factor::numeric("heat", [150.0, 175.0, 200.0, 150.0, 175.0, 200.0]);
+    /// let flour = Factor::categorical("flour", ["rye", "rye", "rye", "wheat", "wheat", "wheat"]);
+    /// let candidates = Reader::new().model(Model::Interactions).factors([heat, flour])?;
+    /// assert_eq!(candidates.terms().unwrap(), ["intercept", "heat", "flour[rye]", "heat*flour[rye]"]);
+    ///
+    /// let outcome = Solver::new().solve(&Problem::builder(&candidates, 4).build()?)?;
+    /// let heat = &candidates.factors().unwrap()[0];
+    /// assert!(outcome.subset().unwrap().iter().all(|&run| heat.level(run) != Level::Number(175.0)));
+    /// # Ok::<(), gmesp::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Unless the factors are of one length and have different names, finite numbers, and two levels or more.
+    pub fn factors(&self, factors: impl IntoIterator<Item = Factor>) -> Result<Matrix, Error> {
+        self.clone().input(Input::Factors).load(Source::Factors(factors.into_iter().collect()))
+    }
+
+    /// Reads an information matrix for [`ProblemBuilder::prior`](crate::ProblemBuilder::prior). It is read as a
+    /// covariance matrix is, with this reader's options for the file's layout, and may be zero.
+    ///
+    /// # Errors
+    ///
+    /// As for [`read`](Self::read).
+    pub fn prior(&self, path: impl AsRef<Path>) -> Result<Matrix, Error> {
+        let mut reader = self.clone().input(Input::Covariance);
+        reader.recipe = Recipe { repair: self.recipe.repair, ..Recipe::default() };
+        (reader.options.categorical, reader.spelling.is_prior) = (Vec::new(), true);
+        reader.read(path)
+    }
+
+    /// Reads how often each of a design's candidates may be run: a column or a row of whole numbers
+    /// or `any`, with or without the candidates' names.
+    ///
+    /// # Errors
+    ///
+    /// Unless the file has one such limit for each candidate; and where the reading is stopped.
+    pub fn replicates(&self, path: impl AsRef<Path>, matrix: &Matrix) -> Result<Replicates, Error> {
+        let (path, matrix, mut log) = (path.as_ref().to_owned(), matrix.clone(), self.log());
+        let (dialect, abandoned) =
+            (Dialect { decimal: self.constraints.decimal, ..Dialect::default() }, log.abandoned.clone());
+        self.limits.run(Default::default(), &abandoned, move |_| {
+            let limits = gmesp_formats::run_limits(&path, &matrix.0.variables, &dialect, &mut log);
+            limits.map(Replicates::Each).map_err(|fault| Error::input(super::about(Some(&path), fault)))
+        })
     }
 
     /// Reads constraints on a matrix's variables from a file, or from standard input for `-`.

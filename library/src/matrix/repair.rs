@@ -27,7 +27,7 @@ pub(super) fn make_semidefinite(
 ) -> Fallible<DMatrix<f64>> {
     loading.log.proceed()?;
     let extremes = Extremes::quick(&matrix);
-    check_least(&extremes)?;
+    check_least(&extremes, loading)?;
     if !loading.recipe.repair {
         check_explained(&matrix, rounding, &extremes, loading)?;
     }
@@ -51,7 +51,7 @@ pub(super) fn make_semidefinite(
     let least = if extremes.exact { extremes.least } else { -Extremes::quick(&change).greatest };
     if !extremes.exact && least < -GREATEST_FAULT * extremes.greatest / 2.0 {
         loading.log.proceed()?;
-        check_least(&Extremes::exact(&matrix))?;
+        check_least(&Extremes::exact(&matrix), loading)?;
     }
     loading.log.warn(format!(
         "repaired a slightly indefinite matrix: set {} to zero (the least was about {}, the greatest is {}), which moved \
@@ -96,14 +96,20 @@ pub(super) fn scaled(matrix: &DMatrix<f64>, weights: &[f64]) -> DMatrix<f64> {
 }
 
 /// Refuses a matrix that is past any repair.
-pub(super) fn check_least(extremes: &Extremes) -> Fallible<()> {
+pub(super) fn check_least(extremes: &Extremes, loading: &Loading) -> Fallible<()> {
     let Extremes { least, greatest, exact } = *extremes;
     if least < -GREATEST_FAULT * greatest {
+        let (spelling, is_standardized) = (loading.log.spelling, loading.recipe.standardize);
+        // Nothing can standardize a variable with no variance.
+        let would_work = greatest > 0.0 && !spelling.is_prior && (loading.has_variances || !is_standardized);
+        let option = spelling.of(Advice::MakeSemidefinite);
+        let advice = format!(" ({option} sets such eigenvalues to zero, and says how much that changes)");
         refuse!(
-            "the matrix is not positive semidefinite: it has an eigenvalue of {}{}, where the greatest is {}",
+            "the matrix is not positive semidefinite: it has an eigenvalue of {}{}, where the greatest is {}{}",
             brief(least),
             if exact { "" } else { " or less" },
-            brief(greatest)
+            brief(greatest),
+            if would_work { &advice } else { "" }
         );
     }
     Ok(())
@@ -113,7 +119,7 @@ pub(super) fn check_least(extremes: &Extremes) -> Fallible<()> {
 /// be made, so it may take a whole spectrum.
 pub(super) fn refuse_unexplained(fault: String, matrix: &DMatrix<f64>, loading: &Loading) -> Fault {
     let n = loading.variables.kept();
-    match check_least(&Extremes::exact(&matrix.view((0, 0), (n, n)).into())) {
+    match check_least(&Extremes::exact(&matrix.view((0, 0), (n, n)).into()), loading) {
         Ok(()) => Fault(format!(
             "{fault} by more than rounding explains ({} repairs it all the same)",
             loading.log.spelling.of(Advice::Repair)
@@ -123,7 +129,7 @@ pub(super) fn refuse_unexplained(fault: String, matrix: &DMatrix<f64>, loading: 
 }
 
 /// Four significant digits.
-fn brief(value: f64) -> String {
+pub(super) fn brief(value: f64) -> String {
     let scientific = format!("{value:.3e}");
     match scientific.parse::<f64>() {
         Ok(short) if short == 0.0 || (1e-4..1e7).contains(&short.abs()) => short.to_string(),

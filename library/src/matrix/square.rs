@@ -9,7 +9,7 @@ use super::extremes::Extremes;
 use super::load::{Checked, Loading, fault};
 use super::precision::Precision;
 use super::rounding::Rounding;
-use super::{repair, symmetry};
+use super::{clipping, repair, symmetry};
 
 /// Above this, products of entries overflow.
 const GREATEST_ENTRY: f64 = 1e140;
@@ -22,15 +22,18 @@ pub(super) fn check(mut matrix: DMatrix<f64>, loading: &mut Loading) -> Fallible
         let (row, column) = (at % matrix.nrows() + 1, at / matrix.nrows() + 1);
         return Err(fault(ProblemError::OutOfRange { row, column, value: matrix[at] }));
     }
+    loading.has_variances = (0..n).all(|i| matrix[(i, i)] > 0.0);
     let rounding = Rounding::of_square(&matrix);
     symmetry::symmetrize(&mut matrix, &rounding, loading)?;
     if n < matrix.nrows() {
         matrix = matrix.view((0, 0), (n, n)).into();
     }
     clear_noise(&mut matrix, rounding.noise, loading.log);
-    loading.promise(|| repair::greatest_variances(&matrix, &rounding));
+    if loading.has_variances || !loading.recipe.make_semidefinite {
+        loading.promise(|| repair::greatest_variances(&matrix, &rounding));
+    }
     if let Some(i) = (0..n).find(|&i| standardize && matrix[(i, i)] <= 0.0) {
-        repair::check_least(&Extremes::quick(&matrix))?;
+        repair::check_least(&Extremes::quick(&matrix), loading)?;
         return Err(
             loading.cannot_scale(format!("variable {} has no variance", loading.variables.describe(i)))
         );
@@ -56,19 +59,24 @@ pub(super) fn check(mut matrix: DMatrix<f64>, loading: &mut Loading) -> Fallible
     Ok(Checked { covariance, precision, deficiency: None })
 }
 
-/// The repaired matrix, and its variances before any standardizing.
+/// The repaired matrix and, where rounding made it need that, its variances before any standardizing.
 fn mend(
     matrix: DMatrix<f64>,
     rounding: &Rounding,
     loading: &mut Loading,
 ) -> Fallible<(Covariance, Option<Vec<f64>>)> {
-    let mut repaired = repair::make_semidefinite(matrix, rounding, loading)?;
-    let variances = repaired.diagonal().as_slice().to_vec();
+    let is_clipped = loading.recipe.make_semidefinite;
+    let mut repaired = if is_clipped {
+        clipping::clip(&matrix, loading)
+    } else {
+        repair::make_semidefinite(matrix, rounding, loading)
+    }?;
+    let variances = (!is_clipped).then(|| repaired.diagonal().as_slice().to_vec());
     if loading.recipe.standardize {
         repaired = correlations(&repaired);
     }
     loading.log.proceed()?;
-    Ok((Covariance::from_matrix(repaired).map_err(fault)?, Some(variances)))
+    Ok((Covariance::from_matrix(repaired).map_err(fault)?, variances))
 }
 
 fn correlations(matrix: &DMatrix<f64>) -> DMatrix<f64> {

@@ -64,6 +64,12 @@ impl Stopped {
         self.known.n.get().copied()
     }
 
+    /// The same stop, for a problem with a prior or replicates, of which the matrix alone tells nothing.
+    #[must_use]
+    pub fn with_nothing_known(&self) -> Self {
+        Self { status: self.status, known: Arc::default() }
+    }
+
     /// A finite bound on the objective of any s variables, should the matrix prove sound. With no
     /// `t`, it holds for the default. `None` before the numbers were read, and unless 1 ≤ t ≤ s ≤ n.
     pub fn bound(&self, s: usize, t: Option<usize>) -> Option<f64> {

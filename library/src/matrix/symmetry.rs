@@ -60,11 +60,16 @@ pub(super) fn symmetrize(
     let spelling = loading.log.spelling;
     if has_lower != has_upper && worst.difference() > rounding.noise {
         let half = if has_lower { Triangle::Lower } else { Triangle::Upper };
+        let [triangle, design] =
+            [Advice::Triangle(Some(half)), Advice::Input(Input::Design)].map(|option| spelling.of(option));
+        let or_factor = if spelling.is_prior {
+            String::new()
+        } else {
+            format!(", or {design} if it is a factor A of C = AAᵀ")
+        };
         refuse!(
-            "{}; one half is all zeros, so give {} if this is half of the matrix, or {} if it is a factor A of C = AAᵀ",
-            worst.error(),
-            spelling.of(Advice::Triangle(Some(half))),
-            spelling.of(Advice::Input(Input::Design))
+            "{}; one half is all zeros, so give {triangle} if this is half of the matrix{or_factor}",
+            worst.error()
         );
     }
     // The greatest eigenvalue is at least the greatest variance, which mostly spares finding it.
@@ -72,7 +77,7 @@ pub(super) fn symmetrize(
     if is_gross(matrix.diagonal().max()) && is_gross(Extremes::quick(matrix).greatest) {
         refuse!("{}", worst.error());
     }
-    if unexplained.difference() > 0.0 && !loading.recipe.repair {
+    if unexplained.difference() > 0.0 && !(loading.recipe.repair || loading.recipe.make_semidefinite) {
         return Err(refuse_unexplained(format!("{}, which differ", unexplained.error()), matrix, loading));
     }
     loading.log.warn(format!(

@@ -136,7 +136,7 @@ impl RootBound {
         self.stopped_early
     }
 
-    /// Some subset within 1e-6 of the optimum holds all of these, and none of
+    /// Some subset within 1e-6 of the optimum holds all of these, beside the runs forced in, and none of
     /// [`fixed_out`](Self::fixed_out).
     pub fn fixed_in(&self) -> &[usize] {
         &self.fixed_in

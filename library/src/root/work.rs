@@ -52,8 +52,8 @@ impl<'a> Root<'a> {
 
     /// `None` where it was given up; `Some(None)` where the relaxation is infeasible.
     pub fn dual(&mut self) -> Result<Option<Option<Dual>>, Error> {
-        let context = self.context.clone();
-        self.steps.run(move |deadline| context.dual(deadline).map(Dual::new))
+        let (context, n) = (self.context.clone(), self.problem.n());
+        self.steps.run(move |deadline| context.dual(deadline).map(|dual| Dual::new(dual, n)))
     }
 
     /// What was found, with its warnings.

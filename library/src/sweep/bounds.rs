@@ -29,7 +29,7 @@ impl Bounds {
         let incumbent = root.best_subset()?;
         let objective = incumbent.as_ref().map(|incumbent| incumbent.value);
         let (mut bounds, mut infeasible, mut stopped_early) = (vec![None; kinds.len()], false, false);
-        let mut has_ceiling = problem.is_unconstrained();
+        let mut has_ceiling = problem.inner.is_unconstrained();
         for (at, kind) in kinds.into_iter().enumerate() {
             let Some(kind) = kind else { continue };
             let relaxed = root.relax(kind, None)?;

@@ -70,22 +70,33 @@ impl SweepBuilder {
         if self.s.mentions_s() {
             return Err(refusal(String::new()).then(Term::S, " cannot be given in terms of s"));
         }
-        let (n, rank) = (self.problem.matrix.n(), self.problem.matrix.rank());
-        let (s_values, beyond) = self.s.values(n, 0, n);
+        let ProblemBuilder { matrix, replicates, prior, .. } = &self.problem;
+        let (n, rank) = (matrix.n(), self.problem.greatest_t());
+        let most = replicates.as_ref().map_or(Ok(n), |replicates| replicates.total(matrix))?;
+        let (s_values, beyond) = self.s.values(n, 0, most);
         if beyond || s_values.is_empty() {
-            return Err(refusal(format!("every s must be between 1 and the number of variables, {n}")));
+            let what = if replicates.is_some() { "the most runs allowed" } else { "the number of variables" };
+            return Err(refusal(format!("every s must be between 1 and {what}, {most}")));
+        }
+        if replicates.is_some() && self.random_constraints.is_some() {
+            return Err(refusal("random constraints cannot be made with ".into()).then(Term::Replicates, ""));
         }
         let (mut sizes, mut left_out) = (Vec::new(), false);
         for s in s_values {
+            let greatest = if prior.is_some() { rank } else { s.min(rank) };
             let (t_values, beyond) = match (&self.t, self.problem.default_t(s)) {
-                (Some(ranges), _) => ranges.values(n, s, s.min(rank)),
-                (None, t) if t > s.min(rank) => (Vec::new(), true),
+                (Some(ranges), _) => ranges.values(n, s, greatest),
+                (None, t) if t > greatest => (Vec::new(), true),
                 (None, t) => (vec![t], false),
             };
             left_out |= beyond;
             sizes.extend((!t_values.is_empty()).then_some((s, t_values)));
         }
         let allowed = format!("between 1 and s, and at most the rank, {rank}");
+        // A model that no design can fit is refused for that, whatever the sizes.
+        if prior.is_none() && matrix.obstacle().is_some() {
+            self.problem(1, 1).build()?;
+        }
         let (s, t_values) = sizes.first().ok_or_else(|| refusal(format!("no value of t is {allowed}")))?;
         self.problem(*s, t_values[0]).build()?;
 

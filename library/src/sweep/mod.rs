@@ -79,9 +79,10 @@ impl Sweep {
     }
 
     /// The bounds that are compared: those that were listed, or else the solver's, or for
-    /// [`Bound::Auto`] DDGFact, the spectral and the shifted one.
+    /// [`Bound::Auto`] DDGFact, the spectral and the shifted one; with replicates, only DDGFact.
     pub fn bounds(&self, solver: &Solver) -> Vec<Bound> {
         match (&self.options.bounds[..], solver.bound) {
+            ([], Bound::Auto) if self.options.problem.replicates.is_some() => vec![Bound::Ddgfact],
             ([], Bound::Auto) => vec![Bound::Ddgfact, Bound::Spectral, Bound::Shifted],
             ([], only) => vec![only],
             (listed, _) => listed.to_vec(),
@@ -167,7 +168,9 @@ impl Sweep {
         let (mut best, mut strictest) = (Vec::new(), None::<Problem>);
         for &t in t_values.iter().take_while(|_| !solver.cancel.is_cancelled()) {
             let problem = strictest.insert(self.options.problem(s, t).build()?);
-            best.extend(Root::new(solver, problem, 1, turn).best_subset()?.map(|found| found.subset));
+            best.extend(
+                Root::new(solver, problem, 1, turn).best_subset()?.map(|found| problem.shown(&found).subset),
+            );
         }
         let rows = strictest.and_then(|problem| {
             let feasible = |subset: &[usize]| problem.is_feasible(subset);

@@ -16,7 +16,7 @@ use super::failure::STOPPED;
 use super::problem::{Input, ProblemArgs};
 use super::search::{self, BoundName, SearchArgs};
 use super::warnings::Warnings;
-use super::{Context, Failure, given, output, plot, table, text};
+use super::{Context, Failure, given, output, plot, result, table, text};
 
 /// A plot with more panels could be neither read nor printed.
 const MOST_PANELS: usize = 128;
@@ -76,6 +76,9 @@ pub fn run(args: Args, context: &Context) -> Result<ExitCode, Failure> {
     }
     if !args.solve && (args.search.gap.is_some() || args.search.node_limit.is_some()) {
         return Err(Failure::input("--gap and --node-limit stop a search, so they need --solve"));
+    }
+    if !args.solve && args.search.best.is_some() {
+        return Err(Failure::input("--best takes a search, so it needs --solve"));
     }
     output::check_files(args.csv.iter().chain(&args.plot), args.problem.files())?;
     // The time limit is for each instance, so only a signal stops the loading.
@@ -146,7 +149,10 @@ impl Table<'_> {
     fn add(&mut self, row: &Row) -> Result<(), Failure> {
         let is_new_size = self.rows.last().is_none_or(|last| last["s"] != row.s);
         let place = |json: &Value| (json["s"].as_u64(), json["t"].as_u64());
-        let json = rows::to_json(row, self.n);
+        let mut json = rows::to_json(row, self.n);
+        if let Some(outcome) = row.outcome.as_ref().filter(|_| self.args.search.best.is_some()) {
+            json["alternatives"] = result::alternatives(outcome, None);
+        }
         self.rows.insert(self.rows.partition_point(|earlier| place(earlier) < place(&json)), json);
         self.warnings.show(&row.warnings);
         if row.solved {

@@ -56,6 +56,7 @@ pub fn to_text(rows: &[Value], searched: bool, bounds: &[Bound]) -> String {
     let mut columns = vec!["s", "t", "objective"];
     if searched {
         columns.extend(["gap", "status", "nodes", "seconds", "subset"]);
+        columns.extend(rows.first().and_then(|row| row.get("alternatives")).map(|_| "alternatives"));
     } else {
         columns.extend(bounds.iter().map(|bound| bound.name()).chain(["gap"]));
     }

@@ -44,6 +44,9 @@ fn every_option_that_is_advised_works() {
         let files = Files::new(&[("x", text.as_bytes())]);
         follow(&files, &format!("solve x -s 2 -t 1 {options}"), advice);
     }
+    let files = Files::new(&[("x", b"lo,1\nhi,1\nlo,2\nhi,2\n")]);
+    assert!(refusal(&mut files.gmesp("solve x -s 3 --input design")).contains("--input factors"));
+    Answer::of(&mut files.gmesp("solve x -s 3 --input factors"));
 }
 
 #[test]
@@ -73,7 +76,6 @@ fn every_edit_that_is_advised_works() {
         (format!("{labelled}#d,1,2\n"), "--input samples", "in quotes", format!("{labelled}\"#d\",1,2\n")),
         (format!("{labelled}SD,9,9\n"), "--input samples", "rename it", format!("{labelled}Dakota,9,9\n")),
         ("3,1\n5,9\n2,7\n".into(), "--input design", "column of ones", "1,3,1\n1,5,9\n1,2,7\n1,4,4\n".into()),
-        ("lo,1\nhi,1\nlo,1\n".into(), "--input design", "as numbers", "-1,1\n1,1\n-1,1\n".into()),
         ("1e200,0\n0,1e200\n".into(), "", "rescale", "1,0\n0,1\n".into()),
     ] {
         assert!(run(&before, "", options).1.contains(advice), "{before}");

@@ -10,7 +10,6 @@ use gmesp_proto::{CallError, Download, Malformed, wire};
 use tokio::sync::mpsc::UnboundedSender;
 
 use crate::context::SearchContext;
-use crate::tree::Searcher;
 
 /// As much as a main thread has.
 const STACK_BYTES: usize = 8 << 20;
@@ -25,6 +24,8 @@ pub(super) enum ThreadEvent {
 /// The threads for one problem. They stop when this is dropped.
 pub(super) struct SearchThreads {
     problem: Arc<Problem>,
+    /// How many subsets are sought.
+    best: usize,
     threads: Vec<SearchThread>,
 }
 
@@ -66,7 +67,7 @@ impl SearchThreads {
             SearchContext::new(Arc::clone(&problem), strategy, threads).with_seed(fastrand::u64(..));
         let start = |thread: usize| {
             let link = Arc::new(RemoteLink {
-                incumbent_value: AtomicU64::new(f64::NEG_INFINITY.to_bits()),
+                threshold: AtomicU64::new(f64::NEG_INFINITY.to_bits()),
                 recalled: AtomicBool::new(false),
                 sender: sender.clone(),
             });
@@ -74,20 +75,22 @@ impl SearchThreads {
             spawn(format!("search {}", thread + 1), move || do_jobs(thread, &context, inbox, &own_link))?;
             Ok(SearchThread { jobs, link, job: None })
         };
-        Ok(Self { threads: (0..threads).map(start).collect::<Result<_, CallError>>()?, problem })
+        Ok(Self {
+            threads: (0..threads).map(start).collect::<Result<_, CallError>>()?,
+            problem,
+            best: strategy.best,
+        })
     }
 
     pub fn assign(&mut self, message: wire::Job) -> Result<(), Malformed> {
         let (id, thread) = (message.id, message.thread as usize);
-        let job = message.check(&self.problem)?;
+        let job = message.check(&self.problem, self.best)?;
         let handle = self
             .threads
             .get_mut(thread)
             .filter(|handle| handle.job.is_none())
             .ok_or("a job is for no idle thread")?;
-        if let Some(incumbent) = &job.incumbent {
-            handle.link.raise(incumbent.value);
-        }
+        handle.link.raise(job.threshold);
         handle.link.recalled.store(false, Relaxed);
         handle.job = Some(id);
         // The thread catches its panics, so it is there for as long as this sender is.
@@ -127,7 +130,7 @@ fn spawn(name: String, work: impl FnOnce() + Send + 'static) -> Result<(), CallE
 }
 
 /// A searcher that is made when its first job comes, so that a panic there is a failed job too.
-struct OnDemand<'a>(&'a SearchContext, Option<Searcher>);
+struct OnDemand<'a>(&'a SearchContext, Option<Box<dyn JobRunner>>);
 
 impl JobRunner for OnDemand<'_> {
     fn run(&mut self, job: Job, link: &dyn Link) -> Result<gmesp_common::Report, gmesp_common::InvalidCut> {
@@ -157,7 +160,7 @@ fn do_jobs(thread: usize, context: &SearchContext, mut inbox: mpsc::Receiver<(u6
 /// A thread prunes only with values that the coordinator holds, or that its own report will
 /// carry. So no accepted report can rest on a subset that was lost on the way.
 struct RemoteLink {
-    incumbent_value: AtomicU64,
+    threshold: AtomicU64,
     recalled: AtomicBool,
     sender: UnboundedSender<ThreadEvent>,
 }
@@ -165,13 +168,13 @@ struct RemoteLink {
 impl RemoteLink {
     /// Only the session calls this, so there is no race.
     fn raise(&self, value: f64) {
-        self.incumbent_value.store(self.incumbent_value().max(value).to_bits(), Relaxed);
+        self.threshold.store(self.threshold().max(value).to_bits(), Relaxed);
     }
 }
 
 impl Link for RemoteLink {
-    fn incumbent_value(&self) -> f64 {
-        f64::from_bits(self.incumbent_value.load(Relaxed))
+    fn threshold(&self) -> f64 {
+        f64::from_bits(self.threshold.load(Relaxed))
     }
 
     fn found(&self, incumbent: &Incumbent) {

@@ -76,6 +76,11 @@ impl LocalSearch {
         self.work
     }
 
+    /// The variables that may enter a subset; none before the first walk.
+    pub fn pool(&self) -> &[usize] {
+        &self.pool
+    }
+
     pub fn add_work(&mut self, work: f64) {
         self.work += work;
     }

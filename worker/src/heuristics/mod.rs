@@ -7,17 +7,23 @@ mod greedy;
 mod local_search;
 mod multistart;
 mod primal;
+mod records;
 mod rounding;
+mod runners_up;
 mod schedule;
 mod spectral;
 mod starts;
 mod walk;
 
+pub use local_search::{Candidate, LocalSearch};
 pub use multistart::best_subset;
 pub use primal::PrimalHeuristics;
+pub use records::Records;
+pub use rounding::Rounding;
+pub use schedule::Schedule;
+pub use starts::greedy_weights;
 #[cfg(test)]
 pub use {
     exchange::{DesignPrices, MinorPrices, Prices, Table},
     greedy::greedy,
-    local_search::LocalSearch,
 };

@@ -2,24 +2,26 @@
 
 use std::collections::HashSet;
 
-use gmesp_common::{Incumbent, Link};
+use gmesp_common::Link;
 
 use super::local_search::{Candidate, LocalSearch};
 use super::multistart::best_subset;
+use super::records::Records;
 use super::rounding::Rounding;
+use super::runners_up::RunnersUp;
 use super::schedule::Schedule;
 use super::spectral::Neighbours;
 use super::starts;
 use crate::instance::Instance;
 use crate::relaxation::{LiveRows, Row};
 use crate::tuning::heuristics::*;
-use crate::tuning::schedule::{IDLE_CONFIRMATIONS, NODE_HEURISTICS_ALLOWANCE, NODE_HEURISTICS_SHARE};
+use crate::tuning::schedule::{
+    IDLE_CONFIRMATIONS, NODE_HEURISTICS_ALLOWANCE, NODE_HEURISTICS_SHARE, RUNNERS_UP_SHARE,
+};
 
 pub struct PrimalHeuristics {
     instance: Instance,
-    incumbent: Option<Incumbent>,
-    /// Whether the incumbent beats the job's.
-    improved: bool,
+    pub records: Records,
     /// The subsets evaluated since the last review, each with its objective or an estimate.
     evaluated: Vec<(Vec<usize>, f64)>,
     local_search: LocalSearch,
@@ -27,6 +29,7 @@ pub struct PrimalHeuristics {
     /// The part of the local search's work that its allowance has paid for.
     scheduled_work: f64,
     at_nodes: NodeRounding,
+    runners_up: RunnersUp,
 }
 
 /// The state of the search for subsets near the nodes' relaxations.
@@ -50,38 +53,14 @@ impl PrimalHeuristics {
     pub fn new(instance: &Instance, seed: u64) -> Self {
         Self {
             instance: instance.clone(),
-            incumbent: None,
-            improved: false,
+            records: Records::new(instance),
             evaluated: Vec::new(),
             local_search: LocalSearch::new(instance, seed),
             schedule: Schedule::default(),
             scheduled_work: 0.0,
             at_nodes: NodeRounding::default(),
+            runners_up: RunnersUp::default(),
         }
-    }
-
-    /// A better subset from an earlier job is reported again: it may have been lost with its report,
-    /// and nothing may be pruned by a subset that the coordinator never gets.
-    pub fn begin_job(&mut self, incumbent: Option<Incumbent>) {
-        let known = self
-            .incumbent
-            .take()
-            .filter(|own| incumbent.as_ref().is_none_or(|given| own.value > given.value));
-        self.improved = known.is_some();
-        self.incumbent = known.or(incumbent);
-    }
-
-    /// The best subset, where it beats the job's.
-    pub fn improvement(&self) -> Option<Incumbent> {
-        self.incumbent.clone().filter(|_| self.improved)
-    }
-
-    pub fn value(&self) -> f64 {
-        self.incumbent.as_ref().map_or(f64::NEG_INFINITY, |incumbent| incumbent.value)
-    }
-
-    pub fn subset(&self) -> Option<&[usize]> {
-        self.incumbent.as_ref().map(|incumbent| &incumbent.subset[..])
     }
 
     /// The work on the tree so far.
@@ -98,7 +77,7 @@ impl PrimalHeuristics {
     /// or an estimate of it.
     pub fn review<E>(&mut self, mut check: impl FnMut(&[usize], f64) -> Result<(), E>) -> Result<(), E> {
         self.evaluated.drain(..).try_for_each(|(subset, value)| check(&subset, value))?;
-        self.incumbent.iter().try_for_each(|incumbent| check(&incumbent.subset, incumbent.value))
+        self.records.best().iter().try_for_each(|incumbent| check(&incumbent.subset, incumbent.value))
     }
 
     /// Judges one subset, and returns its objective if it is feasible.
@@ -106,19 +85,15 @@ impl PrimalHeuristics {
         let found = self.instance.problem.incumbent(subset)?;
         let value = found.value;
         self.evaluated.push((found.subset.clone(), value));
-        if value > self.value() {
-            if value > link.incumbent_value() {
-                link.found(&found);
-            }
-            (self.incumbent, self.improved, self.at_nodes.last_success) =
-                (Some(found), true, self.at_nodes.visits);
+        if self.records.offer(found, link) {
+            self.at_nodes.last_success = self.at_nodes.visits;
         }
         Some(value)
     }
 
-    /// Judges a subset on which a proof rests, unless it is surely no better than the incumbent.
+    /// Judges a subset on which a proof rests, unless it is surely no better than the threshold.
     pub fn examine(&mut self, subset: Vec<usize>, link: &dyn Link, work: &mut f64) {
-        let (problem, value) = (&self.instance.problem, self.value());
+        let (problem, value) = (&self.instance.problem, self.records.threshold());
         let (covariance, offset) = problem.preconditioned();
         if problem.is_determinant()
             || offset + self.at_nodes.neighbours.ceiling(covariance, &subset, problem.t(), work) > value
@@ -130,7 +105,9 @@ impl PrimalHeuristics {
 
     /// Judges it unless its estimate shows that to be idle. With no incumbent, no estimate is trusted.
     fn consider(&mut self, Candidate { subset, value }: Candidate, link: &dyn Link) {
-        if value > self.value() + LEAST_GAIN || self.incumbent.is_none() {
+        let is_promising =
+            value > self.records.threshold() + LEAST_GAIN && !self.records.ranking().contains(&subset);
+        if is_promising || self.records.best().is_none() {
             self.offer(&subset, link);
         } else {
             self.evaluated.push((subset, value));
@@ -167,6 +144,25 @@ impl PrimalHeuristics {
         if self.instance.problem.t() == 1 && self.may_search() && !link.should_stop() {
             self.advance(link);
         }
+        self.find_runners_up(link);
+    }
+
+    /// Where several subsets are sought, tries the exchanges of those that are known.
+    fn find_runners_up(&mut self, link: &dyn Link) {
+        let is_due = |this: &Self| {
+            this.records.threshold().max(link.threshold()) == f64::NEG_INFINITY
+                || this.runners_up.work < NODE_HEURISTICS_ALLOWANCE + RUNNERS_UP_SHARE * this.tree_work()
+        };
+        while self.instance.strategy.best > 1
+            && is_due(self)
+            && !link.should_stop()
+            && let Some(found) =
+                self.runners_up.next(&self.instance.problem, &self.records, self.local_search.pool(), link)
+        {
+            for candidate in found.into_iter().take_while(|_| !link.should_stop()) {
+                self.consider(candidate, link);
+            }
+        }
     }
 
     /// Takes note of about how much work a whole proof needs.
@@ -199,11 +195,11 @@ impl PrimalHeuristics {
     }
 
     fn confirmations(&self, link: &dyn Link) -> usize {
-        self.local_search.confirmations(self.value().max(link.incumbent_value()))
+        self.local_search.confirmations(self.records.value().max(link.threshold()))
     }
 
     fn advance(&mut self, link: &dyn Link) {
-        let incumbent = self.incumbent.as_ref().map(|incumbent| &incumbent.subset[..]);
+        let incumbent = self.records.best().map(|incumbent| &incumbent.subset[..]);
         if let Some(found) = self.local_search.advance(incumbent, link) {
             self.consider(found, link);
         }
@@ -213,7 +209,8 @@ impl PrimalHeuristics {
     pub fn visit(&mut self, rows: &LiveRows, is_root: bool, link: &dyn Link) {
         let is_affordable =
             self.at_nodes.work < NODE_HEURISTICS_ALLOWANCE + NODE_HEURISTICS_SHARE * self.tree_work();
-        if !self.instance.switches.heuristics || !(is_affordable || is_root || self.incumbent.is_none()) {
+        if !self.instance.switches.heuristics || !(is_affordable || is_root || self.records.best().is_none())
+        {
             return;
         }
         self.at_nodes.visits += 1;
@@ -222,8 +219,11 @@ impl PrimalHeuristics {
             let rounded = self.at_nodes.round(&self.instance, rows, is_root, link);
             self.evaluated.extend(rounded.map(|found| (found.subset, found.value)));
         }
-        let is_better =
-            self.at_nodes.promising.as_ref().is_some_and(|found| found.value > self.value() + LEAST_GAIN);
+        let is_better = self
+            .at_nodes
+            .promising
+            .as_ref()
+            .is_some_and(|found| found.value > self.records.value() + LEAST_GAIN);
         if (is_better || is_root || visits >= self.at_nodes.next_climb)
             && let Some(found) = self.at_nodes.promising.take()
         {
@@ -233,6 +233,7 @@ impl PrimalHeuristics {
             self.at_nodes.next_climb = visits + CLIMB_EVERY + since / 2;
             self.at_nodes.work += self.local_search.work() - before;
         }
+        self.find_runners_up(link);
     }
 }
 

@@ -22,15 +22,10 @@ impl Inequality {
         self.coefficients[variable.0]
     }
 
-    /// The limit left for `picks` of the free variables, lowered to a value that their sum can
+    /// The limit left, once so much is `used`, for `picks` of the free variables, lowered to a value that their sum can
     /// take. This is what refutes 2x_1 + 2x_2 + … = 7 without a search.
-    pub fn limit_on(
-        &self,
-        chosen: impl Iterator<Item = Variable>,
-        free: impl Iterator<Item = Variable>,
-        picks: usize,
-    ) -> f64 {
-        let limit = self.limit - chosen.map(|i| self.coefficient(i)).sum::<f64>();
+    pub fn limit_on(&self, used: f64, free: impl Iterator<Item = Variable>, picks: usize) -> f64 {
+        let limit = self.limit - used;
         let Some(unit) = self.whole_unit else { return limit };
         let mut wholes = free.map(|i| (self.coefficient(i) * unit).round());
         let (first, mut divisor) = (wholes.next().unwrap_or(0.0), 0);
@@ -65,7 +60,7 @@ impl Inequalities {
     }
 
     fn new(problem: &Problem, whole_unit: impl Fn(&Constraint) -> Option<f64>) -> Self {
-        let rounding = 2.0 * f64::EPSILON * (problem.s() as f64 + 2.0).powi(2);
+        let (s, terms) = (problem.s() as f64, problem.s().min(problem.n()) as f64);
         let mut rows = Vec::new();
         for (index, constraint) in problem.constraints().iter().enumerate() {
             let signs: &[f64] = match constraint.sense {
@@ -74,6 +69,10 @@ impl Inequalities {
                 Sense::Equal => &[1.0, -1.0],
             };
             let magnitude = constraint.magnitude();
+            // With replicates s may be so great that a margin in units of the limit would be whole runs.
+            let greatest = constraint.coefficients.iter().fold(0.0, |most, a| a.abs().max(most)) / magnitude;
+            let greatest_sum = if problem.limits().is_some() { s * greatest } else { s };
+            let rounding = 2.0 * f64::EPSILON * (terms + 2.0) * (greatest_sum + 2.0);
             for &sign in signs {
                 let limit = sign * constraint.limit / magnitude + tolerance::CONSTRAINT + rounding;
                 rows.push(Inequality {

@@ -30,7 +30,7 @@ impl Projection {
         self.direction.clear();
         self.direction.resize(point.len(), 1.0);
         let level = line_search(
-            point,
+            (point, polytope.capacities()),
             metric,
             &self.direction,
             polytope.picks() as f64,
@@ -43,13 +43,16 @@ impl Projection {
                 break;
             }
         }
-        point.iter_mut().for_each(|x| *x = clamp(*x));
+        point.iter_mut().zip(polytope.capacities()).for_each(|(x, &capacity)| *x = clamp(*x, capacity));
     }
 
     /// Residual 0 is the cardinality's.
     fn violation(&mut self, polytope: &Polytope, point: &[f64]) -> f64 {
         let x = &mut self.direction;
-        x.iter_mut().zip(point).for_each(|(x, y)| *x = clamp(*y));
+        x.iter_mut()
+            .zip(point)
+            .zip(polytope.capacities())
+            .for_each(|((x, &y), &capacity)| *x = clamp(y, capacity));
         self.residuals.clear();
         self.residuals.push(x.iter().sum::<f64>() - polytope.picks() as f64);
         self.active.clear();
@@ -67,7 +70,8 @@ impl Projection {
 
     fn newton_step(&mut self, polytope: &Polytope, metric: &[f64], point: &mut [f64]) -> bool {
         self.inside.clear();
-        self.inside.extend((0..point.len()).filter(|&i| point[i] > 0.0 && point[i] < 1.0));
+        self.inside
+            .extend((0..point.len()).filter(|&i| point[i] > 0.0 && point[i] < polytope.capacities()[i]));
         loop {
             if !self.solve_active(polytope, metric) {
                 return false;
@@ -87,7 +91,8 @@ impl Projection {
                 longest = longest.min(self.multipliers[row] / -step);
             }
         }
-        let length = line_search(point, metric, &self.direction, target, 0.0, longest);
+        let length =
+            line_search((point, polytope.capacities()), metric, &self.direction, target, 0.0, longest);
         advance(point, metric, &self.direction, length);
         for (&row, &step) in self.active.iter().zip(&self.step[1..]) {
             let spent = step < 0.0 && length >= self.multipliers[row] / -step;
@@ -124,9 +129,9 @@ impl Projection {
 }
 
 /// Unlike `f64::clamp`, this makes a number of NaN.
-fn clamp(y: f64) -> f64 {
+fn clamp(y: f64, capacity: f64) -> f64 {
     let y = if y > 0.0 { y } else { 0.0 };
-    if y < 1.0 { y } else { 1.0 }
+    if y < capacity { y } else { capacity }
 }
 
 fn advance(point: &mut [f64], metric: &[f64], direction: &[f64], length: f64) {
@@ -136,7 +141,7 @@ fn advance(point: &mut [f64], metric: &[f64], direction: &[f64], length: f64) {
 /// The length in [low, high] at which direction·clamp(advanced point) falls to `target`. That
 /// function is piecewise linear, so Newton's method ends on it exactly; brackets keep it safe.
 fn line_search(
-    point: &[f64],
+    (point, capacities): (&[f64], &[f64]),
     metric: &[f64],
     direction: &[f64],
     target: f64,
@@ -144,13 +149,13 @@ fn line_search(
     mut high: f64,
 ) -> f64 {
     let (limit, mut length, mut stride) = (high, 0.0f64, 0.0);
-    let accuracy = 1e-14 * direction.iter().map(|d| d.abs()).sum::<f64>();
+    let accuracy = 1e-14 * direction.iter().map(|d| d.abs()).sum::<f64>().max(target.abs());
     for _ in 0..100 {
         let (mut excess, mut slope) = (-target, 0.0);
-        for ((y, w), d) in point.iter().zip(metric).zip(direction) {
+        for (((y, w), d), &capacity) in point.iter().zip(metric).zip(direction).zip(capacities) {
             let moved = y - length * w * d;
-            excess += d * clamp(moved);
-            slope += if moved > 0.0 && moved < 1.0 { w * d * d } else { 0.0 };
+            excess += d * clamp(moved, capacity);
+            slope += if moved > 0.0 && moved < capacity { w * d * d } else { 0.0 };
         }
         if excess.abs() <= accuracy || (excess > 0.0 && length >= limit) {
             break;

@@ -1,4 +1,5 @@
-//! The polytope of a node: weights in [0, 1] that sum to the picks left and meet the constraints.
+//! The polytope of a node: weights from 0 to their capacities that sum to the picks left and meet the
+//! constraints. Without replicates every capacity is 1.
 
 use super::inequalities::Inequalities;
 use super::selection::Selection;
@@ -9,6 +10,8 @@ use crate::index::Variable;
 pub struct Polytope {
     free: usize,
     picks: usize,
+    capacities: Vec<f64>,
+    is_binary: bool,
     coefficients: Vec<f64>,
     limits: Vec<f64>,
     sources: Vec<usize>,
@@ -24,12 +27,10 @@ impl Polytope {
         free: impl Iterator<Item = Variable> + Clone,
         picks: usize,
     ) {
-        (self.free, self.picks) = (free.clone().count(), picks);
-        self.coefficients.clear();
-        self.limits.clear();
-        self.sources.clear();
+        self.begin(free.clone().map(|_| 1.0), picks);
+        self.is_binary = true;
         for (source, row) in inequalities.rows.iter().enumerate() {
-            let limit = row.limit_on(chosen.clone(), free.clone(), picks);
+            let limit = row.limit_on(chosen.clone().map(|i| row.coefficient(i)).sum(), free.clone(), picks);
             let coefficients = free.clone().map(|i| row.coefficient(i));
             if Selection::best(coefficients.clone(), picks, &mut self.scratch).sum > limit {
                 self.coefficients.extend(coefficients);
@@ -37,6 +38,59 @@ impl Polytope {
                 self.sources.push(source);
             }
         }
+    }
+
+    /// The same with replicates. Each candidate comes with the runs that it has, and the most that it may gain.
+    pub fn restrict_counts(
+        &mut self,
+        inequalities: &Inequalities,
+        candidates: impl Iterator<Item = (Variable, u32, u32)> + Clone,
+        picks: usize,
+    ) {
+        self.begin(candidates.clone().map(|(_, _, capacity)| capacity.into()), picks);
+        self.is_binary = false;
+        let free = candidates.clone().filter(|&(_, _, capacity)| capacity > 0).map(|(variable, ..)| variable);
+        for (source, row) in inequalities.rows.iter().enumerate() {
+            let used = candidates.clone().map(|(i, runs, _)| f64::from(runs) * row.coefficient(i)).sum();
+            self.coefficients.extend(candidates.clone().map(|(i, ..)| row.coefficient(i)));
+            self.limits.push(row.limit_on(used, free.clone(), picks));
+            self.sources.push(source);
+        }
+    }
+
+    fn begin(&mut self, capacities: impl Iterator<Item = f64>, picks: usize) {
+        self.capacities.clear();
+        self.capacities.extend(capacities);
+        (self.free, self.picks) = (self.capacities.len(), picks);
+        self.coefficients.clear();
+        self.limits.clear();
+        self.sources.clear();
+    }
+
+    pub fn capacities(&self) -> &[f64] {
+        &self.capacities
+    }
+
+    /// Writes the variables of the best choice without the constraints, the one that is missed least
+    /// last. Returns the weight of that one; the others are at their capacities.
+    pub fn fill(&self, costs: &[f64], order: &mut Vec<usize>) -> f64 {
+        let descending = |&a: &usize, &b: &usize| costs[b].total_cmp(&costs[a]);
+        order.clear();
+        order.extend((0..self.free).filter(|&j| self.is_binary || self.capacities[j] > 0.0));
+        if self.picks <= order.len() {
+            order.select_nth_unstable_by(self.picks - 1, descending);
+            order.truncate(self.picks);
+        }
+        if self.is_binary {
+            return 1.0;
+        }
+        order.sort_unstable_by(descending);
+        let (mut left, mut count) = (self.picks as f64, 1);
+        while count < order.len() && left > self.capacities[order[count - 1]] {
+            (left, count) = (left - self.capacities[order[count - 1]], count + 1);
+        }
+        order.truncate(count);
+        left
     }
 
     /// The number of free variables.
@@ -66,7 +120,7 @@ impl Polytope {
         &self.coefficients[row * self.free..][..self.free]
     }
 
-    /// Notes the choices that single rows force. False where the rows leave no subset.
+    /// Notes the choices that single rows force, where every capacity is 1. False where the rows leave no subset.
     pub fn propagate(&mut self, decisions: &mut Vec<Option<bool>>) -> bool {
         decisions.clear();
         decisions.resize(self.free, None);

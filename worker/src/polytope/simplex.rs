@@ -35,10 +35,11 @@ impl Simplex {
         let (free, width) = (polytope.free(), polytope.free() + polytope.rows());
         self.start(polytope, costs);
         let mut solved = Solved::Stalled;
-        for _ in 0..100 + 20 * polytope.rows() + 4 * polytope.picks() {
+        for _ in 0..100 + 20 * polytope.rows() + 4 * polytope.picks().min(free) {
             let violation = |row: usize| {
                 let (variable, value) = (self.basis[row], self.point[self.basis[row]]);
-                if variable < free && value > 1.0 { value - 1.0 } else { value.min(0.0) }
+                let capacity = polytope.capacities().get(variable).copied().unwrap_or(f64::INFINITY);
+                if value > capacity { value - capacity } else { value.min(0.0) }
             };
             let row = (0..self.basis.len())
                 .max_by(|&a, &b| violation(a).abs().total_cmp(&violation(b).abs()))
@@ -61,7 +62,7 @@ impl Simplex {
                 self.multipliers.extend(entries[free..].iter().map(|entry| -entry * excess.signum()));
                 return Solved::Infeasible;
             };
-            self.pivot(row, entering, excess);
+            self.pivot(polytope, row, entering, excess);
         }
         self.multipliers.extend(self.reduced[free..].iter().map(|cost| (-cost).max(0.0)));
         self.point.truncate(free);
@@ -70,17 +71,20 @@ impl Simplex {
 
     fn start(&mut self, polytope: &Polytope, costs: &[f64]) {
         let (free, rows) = (polytope.free(), polytope.rows());
-        self.order.clear();
-        self.order.extend(0..free);
-        let (_, &mut marginal, _) =
-            self.order.select_nth_unstable_by(polytope.picks() - 1, |&a, &b| costs[b].total_cmp(&costs[a]));
+        let last_weight = polytope.fill(costs, &mut self.order);
+        let marginal = self.order[self.order.len() - 1];
         for (list, value) in [(&mut self.point, 0.0), (&mut self.freedom, 1.0), (&mut self.reduced, 0.0)] {
             list.clear();
             list.resize(free + rows, value);
         }
-        for &j in &self.order[..polytope.picks()] {
-            (self.point[j], self.freedom[j]) = (1.0, -1.0);
+        self.freedom
+            .iter_mut()
+            .zip(polytope.capacities())
+            .for_each(|(freedom, room)| *freedom = room.min(1.0));
+        for &j in &self.order {
+            (self.point[j], self.freedom[j]) = (polytope.capacities()[j], -1.0);
         }
+        self.point[marginal] = last_weight;
         self.reduced.iter_mut().zip(costs).for_each(|(reduced, cost)| *reduced = cost - costs[marginal]);
         self.tableau.clear();
         self.tableau.extend((0..free + rows).map(|j| f64::from(j < free)));
@@ -91,14 +95,14 @@ impl Simplex {
             self.tableau.extend(a.iter().map(|entry| entry - a[marginal]));
             self.tableau.extend((0..rows).map(|slack| f64::from(slack == row)));
             self.point[free + row] =
-                polytope.limits()[row] - self.order[..polytope.picks()].iter().map(|&j| a[j]).sum::<f64>();
+                polytope.limits()[row] - self.order.iter().map(|&j| a[j] * self.point[j]).sum::<f64>();
             self.basis.push(free + row);
         }
         self.basis.iter().for_each(|&j| self.freedom[j] = 0.0);
         self.multipliers.clear();
     }
 
-    fn pivot(&mut self, row: usize, entering: usize, excess: f64) {
+    fn pivot(&mut self, polytope: &Polytope, row: usize, entering: usize, excess: f64) {
         let width = self.reduced.len();
         let inverse = 1.0 / self.tableau[row * width + entering];
         self.pivot_row.clear();
@@ -115,7 +119,8 @@ impl Simplex {
         self.tableau[row * width..][..width].copy_from_slice(&self.pivot_row);
         self.point[entering] += excess * inverse;
         let leaving = std::mem::replace(&mut self.basis[row], entering);
-        (self.point[leaving], self.freedom[leaving]) = (f64::from(excess > 0.0), -excess.signum());
+        self.point[leaving] = if excess > 0.0 { polytope.capacities()[leaving] } else { 0.0 };
+        self.freedom[leaving] = -excess.signum();
         self.freedom[entering] = 0.0;
     }
 }

@@ -5,6 +5,7 @@ use gmesp_common::{Form, Problem};
 use gmesp_linalg::{Dense, eliminate, rounding_margin};
 
 use super::rows::LiveRows;
+use crate::index::Variable;
 
 /// A node's subproblem, of the same kind as the whole. Its rows are the node's last `order`.
 #[derive(Clone, Copy, Debug, Default)]
@@ -111,20 +112,36 @@ pub struct FactorBlock {
     pub is_graded: bool,
 }
 
-impl Block for FactorBlock {
-    fn load(&mut self, problem: &Problem, rows: &LiveRows, _: bool) -> bool {
-        let covariance = problem.preconditioned().0;
-        let Form::Factor(factor) = covariance.form() else { return false };
-        (self.layout, self.is_graded) = (Layout::of(problem, rows), problem.is_unfit_to_form());
-        self.points.reset(factor.ncols(), rows.count());
+impl FactorBlock {
+    /// Becomes the block of these rows, of which none is chosen, so that they may have any weights.
+    pub fn load_free(
+        &mut self,
+        problem: &Problem,
+        rows: impl ExactSizeIterator<Item = Variable> + Clone,
+    ) -> bool {
+        let layout = Layout { order: rows.len(), ..Layout::of(problem, &LiveRows::default()) };
+        self.load_points(problem, rows, layout)
+    }
+
+    fn load_points(
+        &mut self,
+        problem: &Problem,
+        rows: impl Iterator<Item = Variable> + Clone,
+        layout: Layout,
+    ) -> bool {
+        let Form::Factor(factor) = problem.preconditioned().0.form() else { return false };
+        (self.layout, self.is_graded) = (layout, problem.is_unfit_to_form());
+        self.points.reset(factor.ncols(), layout.order);
         for (l, column) in factor.as_slice().chunks_exact(factor.nrows()).enumerate() {
-            self.points
-                .row_mut(l)
-                .iter_mut()
-                .zip(rows.all())
-                .for_each(|(entry, row)| *entry = column[row.variable.0]);
+            self.points.row_mut(l).iter_mut().zip(rows.clone()).for_each(|(entry, i)| *entry = column[i.0]);
         }
         true
+    }
+}
+
+impl Block for FactorBlock {
+    fn load(&mut self, problem: &Problem, rows: &LiveRows, _: bool) -> bool {
+        self.load_points(problem, rows.all().map(|row| row.variable), Layout::of(problem, rows))
     }
 
     fn layout(&self) -> &Layout {

@@ -10,6 +10,7 @@ use super::bounds::design::Theta;
 use super::root::Root;
 use crate::certificate::Cut;
 use crate::instance::Instance;
+use crate::polytope::Polytope;
 use crate::tuning::steps;
 
 /// A feasible point of DGFact: diag(FΘFᵀ) + υ − ν − Aᵀπ − τe = 0.
@@ -50,7 +51,7 @@ pub fn solve_dual(instance: &Instance, link: &dyn Link) -> Option<Dual> {
         Err(only) => {
             let subset = problem.incumbent(&only?)?.subset;
             let x: Vec<f64> = (0..problem.n()).map(|i| f64::from(subset.contains(&i))).collect();
-            return Builder::new(problem).dual_at(&x, None);
+            return dual_at(problem, &x, |_| vec![0.0; problem.constraints().len()]);
         }
     };
     let goal = Goal { until: Until::PointConverged, ..Goal::converged(steps::ROOT_SMOOTH, false) };
@@ -58,7 +59,17 @@ pub fn solve_dual(instance: &Instance, link: &dyn Link) -> Option<Dual> {
     let mut x = vec![0.0; problem.n()];
     root.rows.chosen.iter().for_each(|row| x[row.variable.0] = 1.0);
     root.rows.free.iter().for_each(|row| x[row.variable.0] = row.weight);
-    Builder::new(problem).dual_at(&x, Some(&mut root))
+    dual_at(problem, &x, |costs| {
+        let mut cut =
+            Cut { costs: root.rows.free.iter().map(|row| costs[row.variable.0]).collect(), ..Cut::default() };
+        root.certificate.price(&mut cut);
+        multipliers_as_given(&root.instance, root.certificate.polytope(), &cut)
+    })
+}
+
+/// The dual solution whose Θ is the best for the weights of all variables. `multipliers` gives π for their costs.
+pub fn dual_at(problem: &Problem, x: &[f64], multipliers: impl FnOnce(&[f64]) -> Vec<f64>) -> Option<Dual> {
+    Builder::new(problem).dual_at(x, multipliers)
 }
 
 struct Builder<'a> {
@@ -91,23 +102,27 @@ impl<'a> Builder<'a> {
         Self { problem, factor, transform, block, theta: Theta::default() }
     }
 
-    /// Θ from the weights of all variables, π by the simplex method, and the rest in closed form.
-    fn dual_at(&mut self, x: &[f64], root: Option<&mut Root>) -> Option<Dual> {
+    /// With Θ and π, the rest has a closed form.
+    fn dual_at(&mut self, x: &[f64], multipliers: impl FnOnce(&[f64]) -> Vec<f64>) -> Option<Dual> {
         let (problem, n, mut costs) = (self.problem, self.problem.n(), Vec::new());
         let mut value = self.theta.fit(&self.block, x)?;
         self.theta.price(&self.block, &mut costs);
-        let pi = root.map_or(vec![0.0; problem.constraints().len()], |root| multipliers(root, &costs));
+        let pi = multipliers(&costs);
         let mut costs = DVector::from_vec(costs);
         for (constraint, pi) in problem.constraints().iter().zip(&pi) {
             costs -= DVector::from_column_slice(&constraint.coefficients) * *pi;
             value += pi * constraint.limit;
         }
-        let lower = |i: usize| f64::from(problem.forced_in().binary_search(&i).is_ok());
-        let upper = |i: usize| f64::from(problem.forced_out().binary_search(&i).is_err());
-        let mut ranked: Vec<f64> = (0..n).filter(|&i| lower(i) < upper(i)).map(|i| costs[i]).collect();
-        ranked.sort_by(|a, b| b.total_cmp(a));
-        let tau =
-            ranked.get(problem.s() - problem.forced_in().len()).or(ranked.last()).copied().unwrap_or(0.0);
+        let (lower, upper) =
+            (|i: usize| problem.count_range(i).0 as f64, |i: usize| problem.count_range(i).1 as f64);
+        let mut ranked: Vec<usize> = (0..n).filter(|&i| lower(i) < upper(i)).collect();
+        ranked.sort_by(|&a, &b| costs[b].total_cmp(&costs[a]));
+        let mut picks = (problem.s() - problem.forced_in().len()) as f64;
+        let first_left_out = ranked.iter().find(|&&i| {
+            picks -= upper(i) - lower(i);
+            picks < 0.0
+        });
+        let tau = first_left_out.or(ranked.last()).map_or(0.0, |&i| costs[i]);
         let upsilon: Vec<f64> = costs.iter().map(|cost| (tau - cost).max(0.0)).collect();
         let nu: Vec<f64> = costs.iter().map(|cost| (cost - tau).max(0.0)).collect();
         value +=
@@ -126,13 +141,10 @@ impl<'a> Builder<'a> {
     }
 }
 
-/// The best multiplier for each constraint as it was given: the paper's G(Θ).
-fn multipliers(Root { instance, rows, certificate, .. }: &mut Root, costs: &[f64]) -> Vec<f64> {
-    let mut cut =
-        Cut { costs: rows.free.iter().map(|row| costs[row.variable.0]).collect(), ..Cut::default() };
-    certificate.price(&mut cut);
+/// A cut's multiplier for each constraint as it was given.
+pub fn multipliers_as_given(instance: &Instance, polytope: &Polytope, cut: &Cut) -> Vec<f64> {
     let mut pi = vec![0.0; instance.problem.constraints().len()];
-    for (&source, multiplier) in certificate.polytope().sources().iter().zip(&cut.multipliers) {
+    for (&source, multiplier) in polytope.sources().iter().zip(&cut.multipliers) {
         let inequality = &instance.inequalities.rows[source];
         pi[inequality.constraint] += multiplier * inequality.factor;
     }

@@ -12,7 +12,7 @@ mod root;
 mod rows;
 mod sensitivity;
 
-pub use dual::{Dual, factor, solve_dual};
+pub use dual::{Dual, dual_at, factor, multipliers_as_given, solve_dual};
 pub use portfolio::Portfolio;
 pub use root::{Root, RootBound, root_bound};
 pub use rows::{LiveRows, MethodCode, Remainder, Row, variables};

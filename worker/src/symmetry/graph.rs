@@ -87,7 +87,8 @@ impl Graph {
     /// by one pass over the matrix.
     pub fn new(problem: &Problem) -> Option<Self> {
         (problem.n() <= GREATEST_ORDER).then_some(())?;
-        let live: Vec<usize> = problem.undecided().chain(problem.forced_in().iter().copied()).collect();
+        let mut live: Vec<usize> = problem.undecided().chain(problem.forced_in().iter().copied()).collect();
+        live.dedup();
         let numbers = Numbers::new(problem)?;
         let unit = live.iter().map(|&i| numbers.diagonal[i]).fold(0.0, f64::max);
         let error = numbers.points.as_ref().map_or(0.0, |points| unit * rounding_margin(points.rows()));
@@ -143,8 +144,10 @@ impl Graph {
         let mut variances: Vec<f64> = live.iter().map(|&i| diagonal[i]).collect();
         variances.sort_unstable_by(|a, b| b.total_cmp(a));
         let count = (problem.t() - 1) as f64;
-        let mean = variances.iter().take(problem.s()).sum::<f64>() / count.max(1.0);
-        count * if problem.is_d_optimal() { mean.min(1.0) } else { mean }.ln()
+        let most = problem.limits().and_then(|limits| limits.iter().max()).map_or(1, |&most| most as usize);
+        let runs = variances.iter().flat_map(|variance| std::iter::repeat_n(variance, most));
+        let mean = runs.take(problem.s()).sum::<f64>() / count.max(1.0);
+        count * if problem.is_d_optimal() { mean.min(most as f64) } else { mean }.ln()
     }
 
     /// The hashes only steer the search, as [`Self::is_automorphism`] has the last word.

@@ -8,4 +8,4 @@ mod stabilizer;
 
 pub use graph::Graph;
 pub use orbits::Orbits;
-pub use stabilizer::stabilizer_orbits;
+pub use stabilizer::{Mark, generators, stabilizer_orbits};

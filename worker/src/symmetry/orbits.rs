@@ -31,7 +31,7 @@ impl Partition {
     /// `variables` has that of each vertex.
     pub fn into_orbits(mut self, variables: &[usize]) -> Orbits {
         let mut members: Vec<(usize, usize)> =
-            (0..variables.len()).map(|at| (self.find(at), variables[at])).collect();
+            (0..self.0.len()).map(|at| (self.find(at), variables[at])).collect();
         members.sort_unstable();
         let sets = members.chunk_by(|a, b| a.0 == b.0).filter(|set| set.len() > 1);
         Orbits(sets.map(|set| set.iter().map(|member| Variable(member.1)).collect()).collect())

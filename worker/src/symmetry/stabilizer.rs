@@ -4,15 +4,57 @@
 use super::classes::mix;
 use super::graph::Graph;
 use super::orbits::{Orbits, Partition};
-use crate::tuning::symmetry::{ALLOWANCE, CHECKS};
+use crate::tuning::symmetry::{ALLOWANCE, CHECKS, WHOLE_GROUP_EFFORT};
 
-/// The orbits of the symmetries that keep the set of the variables that are `chosen`.
-pub fn stabilizer_orbits(graph: &Graph, is_chosen: impl Fn(usize) -> bool, work: &mut f64) -> Orbits {
-    let is_chosen: Vec<bool> = graph.movable_variables().iter().map(|&i| is_chosen(i)).collect();
-    let limit = *work + ALLOWANCE + CHECKS * graph.checking_work();
-    let mut search = Search { graph, is_chosen, path: Vec::new(), work, limit };
+/// What a symmetry must keep of a variable, beside its numbers.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Mark {
+    /// How often the node has chosen it.
+    pub chosen: u32,
+    /// Anything else that sets it apart.
+    pub kind: u64,
+}
+
+impl From<bool> for Mark {
+    fn from(is_chosen: bool) -> Self {
+        Self { chosen: is_chosen.into(), kind: 0 }
+    }
+}
+
+/// The orbits of the symmetries that keep each variable's mark.
+pub fn stabilizer_orbits(graph: &Graph, mark: impl Fn(usize) -> Mark, work: &mut f64) -> Orbits {
+    stabilizer(graph, mark, (1.0, work), &mut |_| {}).into_orbits(graph.movable_variables())
+}
+
+/// Permutations of all `n` variables that generate every such symmetry; `None` where finding them
+/// takes too long.
+pub fn generators(graph: &Graph, n: usize, mark: impl Fn(usize) -> Mark) -> Option<Vec<Vec<usize>>> {
+    let (variables, mut found, mut work) = (graph.movable_variables(), Vec::new(), 0.0);
+    stabilizer(graph, mark, (WHOLE_GROUP_EFFORT, &mut work), &mut |image| {
+        let mut permutation: Vec<usize> = (0..n).collect();
+        variables.iter().zip(image).for_each(|(&from, &to)| permutation[from] = variables[to]);
+        found.push(permutation);
+    });
+    (work < allowance(graph, WHOLE_GROUP_EFFORT)).then_some(found)
+}
+
+fn allowance(graph: &Graph, effort: f64) -> f64 {
+    effort * (ALLOWANCE + CHECKS * graph.checking_work())
+}
+
+/// Shows `found` each generator, as the images of the vertices. They generate the whole group unless
+/// the work reaches its allowance.
+fn stabilizer(
+    graph: &Graph,
+    mark: impl Fn(usize) -> Mark,
+    (effort, work): (f64, &mut f64),
+    found: &mut dyn FnMut(&[usize]),
+) -> Partition {
+    let marks = graph.movable_variables().iter().map(|&i| mark(i)).collect();
+    let limit = *work + allowance(graph, effort);
+    let mut search = Search { graph, marks, path: Vec::new(), work, limit };
     if !search.find_path() || search.path.len() == 1 {
-        return Orbits::default();
+        return Partition::discrete(0);
     }
     let mut orbits = Partition::discrete(graph.movable);
     // Those found deeper keep the vertices above, so each level needs only the images that they do not reach.
@@ -24,18 +66,21 @@ pub fn stabilizer_orbits(graph: &Graph, is_chosen: impl Fn(usize) -> bool, work:
                 continue;
             }
             match search.extend(depth, &colours, other, true) {
-                Some(image) => image.iter().enumerate().for_each(|(from, &to)| orbits.unite(from, to)),
+                Some(image) => {
+                    image.iter().enumerate().for_each(|(from, &to)| orbits.unite(from, to));
+                    found(&image);
+                }
                 None if *search.work > limit => break,
                 None => failures.push(other),
             }
         }
     }
-    orbits.into_orbits(graph.movable_variables())
+    orbits
 }
 
 struct Search<'a> {
     graph: &'a Graph,
-    is_chosen: Vec<bool>,
+    marks: Vec<Mark>,
     /// Colourings, each with one more vertex set apart. In the last, all colours differ.
     path: Vec<Step>,
     work: &'a mut f64,
@@ -64,8 +109,9 @@ impl Search<'_> {
             let sorted = self.sort(&colours);
             // The chosen vertices are few, and decide the most.
             let cells = sorted.chunk_by(|a, b| a.0 == b.0).filter(|cell| cell.len() > 1);
-            let vertex =
-                cells.min_by_key(|cell| (!self.is_chosen[cell[0].1], cell.len())).map(|cell| cell[0].1);
+            let vertex = cells
+                .min_by_key(|cell| (self.marks[cell[0].1].chosen == 0, cell.len()))
+                .map(|cell| cell[0].1);
             let next = vertex.map(|vertex| self.set_apart(&colours, vertex));
             self.path.push(Step {
                 invariant: invariant(&colours),
@@ -85,12 +131,12 @@ impl Search<'_> {
             .graph
             .colours
             .iter()
-            .zip(&self.is_chosen)
-            .map(|(colour, &is)| mix(colour ^ u64::from(is)))
+            .zip(&self.marks)
+            .map(|(colour, mark)| mix(colour ^ u64::from(mark.chosen) ^ mark.kind << 21))
             .collect();
         for _ in 0..2 {
             let before = colours.clone();
-            for chosen in (0..before.len()).filter(|&at| self.is_chosen[at]) {
+            for chosen in (0..before.len()).filter(|&at| self.marks[at].chosen > 0) {
                 for (colour, &edge) in colours.iter_mut().zip(self.graph.edges_of(chosen)) {
                     *colour = colour.wrapping_add(mix(before[chosen] ^ u64::from(edge)));
                 }
@@ -124,7 +170,7 @@ impl Search<'_> {
         let is_last = depth + 1 == self.path.len();
         if is_last || eager {
             let image = self.guess(depth, &colours).filter(|image| {
-                image.iter().zip(&self.is_chosen).all(|(&to, &is_chosen)| self.is_chosen[to] == is_chosen)
+                image.iter().zip(&self.marks).all(|(&to, &mark)| self.marks[to] == mark)
                     && self.graph.is_automorphism(image, self.work)
             });
             if is_last || image.is_some() {

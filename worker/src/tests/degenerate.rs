@@ -1,7 +1,7 @@
 //! Problems too large to enumerate, whose ties or infeasibility must not make the search do so.
 
 use fastrand::Rng;
-use gmesp_common::{Constraint, Covariance, JobRunner, Problem, Sense, Strategy, Subproblem};
+use gmesp_common::{Constraint, Covariance, Problem, Sense, Strategy, Subproblem};
 use nalgebra::DMatrix;
 
 use super::instances::{factorial, gram, random};

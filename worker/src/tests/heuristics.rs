@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex};
 
 use fastrand::Rng;
-use gmesp_common::{Covariance, Incumbent, JobRunner, Link, Problem, Strategy, Subproblem};
+use gmesp_common::{Covariance, Incumbent, Link, Problem, Strategy, Subproblem};
 use nalgebra::DMatrix;
 
 use super::instances::{self, Kind, gram, random};
@@ -165,7 +165,7 @@ fn the_local_search_moves_whole_clusters() {
 struct Listener(Mutex<Vec<Incumbent>>);
 
 impl Link for Listener {
-    fn incumbent_value(&self) -> f64 {
+    fn threshold(&self) -> f64 {
         f64::NEG_INFINITY
     }
 

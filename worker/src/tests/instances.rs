@@ -171,7 +171,10 @@ pub fn any_kind(rng: &mut Rng) -> Kind {
 /// Constraints of every sense, near to binding at one subset. They may leave no subset.
 pub fn constrain(rng: &mut Rng, problem: Problem) -> Problem {
     let (n, s) = (problem.n(), problem.s());
-    let witness = rng.choose_multiple(0..n, s);
+    let witness = match problem.limits() {
+        Some(_) => (0..s).map(|_| rng.usize(..n)).collect(),
+        None => rng.choose_multiple(0..n, s),
+    };
     let mut constraint = |_| {
         let style = rng.u8(..5);
         let mut coefficient = |_| match style {

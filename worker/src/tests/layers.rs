@@ -5,9 +5,10 @@ use std::fs;
 use std::path::Path;
 
 /// From the top down.
-const LAYERS: [&str; 12] = [
+const LAYERS: [&str; 13] = [
     "client",
     "context",
+    "replicates",
     "tree",
     "enumeration",
     "heuristics",

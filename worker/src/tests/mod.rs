@@ -13,6 +13,7 @@ mod instances;
 mod layers;
 mod oracle;
 mod polytope;
+mod rankings;
 mod safeguards;
 mod searches;
 mod sizes;
@@ -45,7 +46,7 @@ fn for_seeds(count: u64, check: impl Fn(&mut Rng)) {
 struct Alone;
 
 impl Link for Alone {
-    fn incumbent_value(&self) -> f64 {
+    fn threshold(&self) -> f64 {
         f64::NEG_INFINITY
     }
 

@@ -1,6 +1,6 @@
 //! After the root, the bound is no worse than any that a user could compute in a few lines.
 
-use gmesp_common::{BoundKind, Form, JobRunner, Problem, Strategy, Subproblem};
+use gmesp_common::{BoundKind, Form, Problem, Strategy, Subproblem};
 use gmesp_linalg::eigenvalues;
 
 use super::instances::{self, Kind};

@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use fastrand::Rng;
 use gmesp_common::{
-    Branching, Budget, Form, Incumbent, Job, JobRunner, Link, Problem, Pseudocosts, Report, Strategy,
-    Subproblem, Tally, tolerance,
+    Branching, Budget, Form, Incumbent, Job, Link, Problem, Pseudocosts, Report, Strategy, Subproblem, Tally,
+    tolerance,
 };
 
 use super::{Alone, BOUNDS, any_switches, for_seeds, instance, instances, one_of, oracle};
@@ -19,7 +19,14 @@ fn any_context(rng: &mut Rng, problem: &Problem, strategy: Strategy) -> SearchCo
 }
 
 pub fn job(subproblems: Vec<Subproblem>, incumbent: Option<Incumbent>, nodes: u64) -> Job {
-    Job { subproblems, incumbent, budget: Budget { nodes, time: Duration::MAX }, pseudocosts: None }
+    let threshold = incumbent.as_ref().map_or(f64::NEG_INFINITY, |incumbent| incumbent.value);
+    Job {
+        subproblems,
+        incumbent,
+        threshold,
+        budget: Budget { nodes, time: Duration::MAX },
+        pseudocosts: None,
+    }
 }
 
 /// The best subset of a search that must end within that many nodes, in as many jobs as it takes.
@@ -93,12 +100,13 @@ impl Ledger {
     }
 }
 
-fn any_strategy(rng: &mut Rng) -> Strategy {
+pub fn any_strategy(rng: &mut Rng) -> Strategy {
     Strategy {
         bound: one_of(rng, &BOUNDS),
         branching: one_of(rng, &[Branching::Pseudocost, Branching::MostFractional]),
         exact_relaxations: rng.u8(..8) == 0,
         tolerance: one_of(rng, &[0.0, tolerance::PRUNING, tolerance::PRUNING]),
+        best: 1,
     }
 }
 
@@ -151,7 +159,7 @@ fn every_bound_and_rule_finds_the_optimum() {
 pub struct Hurried;
 
 impl Link for Hurried {
-    fn incumbent_value(&self) -> f64 {
+    fn threshold(&self) -> f64 {
         f64::NEG_INFINITY
     }
 

@@ -1,7 +1,7 @@
 //! Symmetries are found where they are, never where they are not, and lose no subset.
 
 use fastrand::Rng;
-use gmesp_common::{BoundKind, Constraint, Covariance, JobRunner, Problem, Sense, Strategy, Subproblem};
+use gmesp_common::{BoundKind, Constraint, Covariance, Problem, Sense, Strategy, Subproblem};
 use nalgebra::DMatrix;
 
 use super::instances::{self, comparisons, factorial, gram, random};
@@ -17,7 +17,7 @@ fn design(points: DMatrix<f64>, s: usize) -> Problem {
 /// The sizes of the orbits of more than one variable, ascending.
 fn orbit_sizes(problem: &Problem, chosen: &[usize]) -> Vec<usize> {
     let Some(graph) = Graph::new(problem) else { return Vec::new() };
-    let orbits = stabilizer_orbits(&graph, |i| chosen.contains(&i), &mut 0.0);
+    let orbits = stabilizer_orbits(&graph, |i| chosen.contains(&i).into(), &mut 0.0);
     let mut sizes: Vec<usize> = orbits.0.iter().map(Vec::len).collect();
     sizes.sort_unstable();
     sizes
@@ -145,7 +145,7 @@ fn the_variables_of_an_orbit_lead_to_the_same_objectives() {
             values.sort_by(f64::total_cmp);
             values
         };
-        for orbit in stabilizer_orbits(&graph, |i| chosen.contains(&i), &mut 0.0).0 {
+        for orbit in stabilizer_orbits(&graph, |i| chosen.contains(&i).into(), &mut 0.0).0 {
             let first = values(orbit[0].0);
             for other in orbit.iter().map(|variable| values(variable.0)) {
                 assert_eq!(first.len(), other.len());

@@ -71,7 +71,7 @@ impl Enumerating {
         let (picks, relaxation) = (polytope.picks(), self.payoff.relaxation(self.cold_work(node)));
         let is_cheap_root = node.place == Place::Root && stage == Stage::Unrelaxed && relaxation < CHEAP_ROOT;
         (self.may_attempt(node) && !is_cheap_root).then_some(())?;
-        let incumbent = heuristics.subset()?.to_vec();
+        let incumbent = heuristics.records.best().filter(|_| cutoff.is_finite())?.subset.clone();
         let region = Region {
             instance: &self.instance,
             rows: &node.rows,

@@ -35,7 +35,11 @@ pub fn check(
     if held < subset.len() || estimate <= ceiling.min(at_cut) + ALLOWANCE {
         return Ok(());
     }
-    let ceiling = ceiling.min(at_cut + 16.0 * f64::EPSILON * node.cut().size());
+    check_below(problem, subset, ceiling.min(at_cut + 16.0 * f64::EPSILON * node.cut().size()))
+}
+
+/// Checks an ascending subset against a bound that should hold for it if it is feasible.
+pub fn check_below(problem: &Problem, subset: &[usize], ceiling: f64) -> Result<(), InvalidCut> {
     match problem.objective(subset).filter(|_| problem.admits(subset)) {
         Some(objective) if objective.value - objective.rounding > ceiling + ALLOWANCE => {
             let numbers: Vec<usize> = subset.iter().map(|i| i + 1).collect();

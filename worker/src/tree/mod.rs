@@ -14,6 +14,13 @@ mod pseudocosts;
 mod searcher;
 mod warm_start;
 
+pub use closing::{Account, Part, Reason};
+pub use forecast::Forecast;
+pub use guard::check_below;
 #[cfg(test)]
 pub use node::Node;
+pub use node::Origin;
+pub use orbital::OrbitSearch;
+pub use presolve::lacks_rank;
+pub use pseudocosts::PseudocostTable;
 pub use searcher::Searcher;

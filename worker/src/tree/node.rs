@@ -70,6 +70,7 @@ impl Node {
         Subproblem {
             chosen: IndexSet::new(n, variables(&self.rows.chosen).map(|variable| variable.0)),
             excluded: IndexSet::new(n, (0..n).filter(|&i| !alive.contains(i))),
+            counts: Box::default(),
             bound: self.bound,
             share: self.place.share(),
             warm_start: warm_start::encode(&self.rows),

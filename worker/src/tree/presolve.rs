@@ -41,8 +41,11 @@ impl Presolver {
                 return Presolved::Closed(Reason::Bound(node.bound));
             }
             // With an incumbent, the bound sees to that.
-            if cutoff == f64::NEG_INFINITY && lacks_rank(instance, node, picks) {
-                return Presolved::Closed(Reason::Rank);
+            if cutoff == f64::NEG_INFINITY {
+                let live: Vec<usize> = node.rows.all().map(|row| row.variable.0).collect();
+                if lacks_rank(instance, &live[..node.rows.chosen.len()], &live, picks) {
+                    return Presolved::Closed(Reason::Rank);
+                }
             }
             let (chosen, free) = (variables(&node.rows.chosen), variables(&node.rows.free));
             self.certificate.restart(&instance.inequalities, chosen, free, picks);
@@ -77,12 +80,11 @@ impl Presolver {
     }
 }
 
-/// Whether no subset of the node has rank t.
-fn lacks_rank(instance: &Instance, node: &Node, picks: usize) -> bool {
+/// Whether no subset has rank t that holds the `chosen` rows, and `picks` more of the `live` ones.
+pub fn lacks_rank(instance: &Instance, chosen: &[usize], live: &[usize], picks: usize) -> bool {
     let (covariance, t) = (instance.problem.covariance(), instance.problem.t());
-    let live: Vec<usize> = node.rows.all().map(|row| row.variable.0).collect();
-    covariance.rank() < covariance.n()
-        && (covariance.cannot_reach_rank(&live[..node.rows.chosen.len()], picks, t)
-            || (live.len() <= instance.switches.large && covariance.cannot_reach_rank(&live, 0, t))
-            || covariance.spans_less_than(&live, t))
+    (covariance.rank() < covariance.n() || instance.problem.limits().is_some())
+        && (covariance.cannot_reach_rank(chosen, picks, t)
+            || (live.len() <= instance.switches.large && covariance.cannot_reach_rank(live, 0, t))
+            || covariance.spans_less_than(live, t))
 }

@@ -61,7 +61,11 @@ impl NodeProcessor {
 
     /// A part of the tree whose bound is no higher than this may go.
     pub fn cutoff(&self, link: &dyn Link) -> f64 {
-        self.heuristics.value().max(link.incumbent_value()) + self.instance.strategy.tolerance
+        self.threshold(link) + self.instance.strategy.tolerance
+    }
+
+    fn threshold(&self, link: &dyn Link) -> f64 {
+        self.heuristics.records.threshold().max(link.threshold())
     }
 
     /// The node's certificate, unless the presolve closes it.
@@ -89,7 +93,7 @@ impl NodeProcessor {
     }
 
     pub fn fix_by_symmetry(&mut self, node: &mut Node, link: &dyn Link) {
-        let known = (self.heuristics.value().max(link.incumbent_value()), self.heuristics.tree_work());
+        let known = (self.threshold(link), self.heuristics.tree_work());
         let work = self.orbital.fix(&self.instance, node, known, &mut self.account);
         self.heuristics.keep_pace(work, link);
     }
@@ -111,7 +115,8 @@ impl NodeProcessor {
         self.account.statistics.nodes += u64::from(stage == Stage::Unrelaxed);
         self.account.close(Part::Enumerated, Reason::Bound(cutoff));
         if node.place == Place::Root && stage == Stage::Unrelaxed {
-            let bound = if leftovers.is_empty() { cutoff.max(self.heuristics.value()) } else { node.bound };
+            let bound =
+                if leftovers.is_empty() { cutoff.max(self.heuristics.records.value()) } else { node.bound };
             self.account.statistics.root_bound = Some(bound);
         }
         Ok(Some(leftovers))

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use gmesp_common::{Branching, Pseudocosts, Tally};
 
 use super::node::{Node, Origin};
-use crate::index::Position;
+use crate::index::{Position, Variable};
 use crate::relaxation::{Row, Sensitivity};
 use crate::tuning::branching::{DEEPEST_FALL, FIRST_FALL, LEAST_DISTANCE, LEAST_FALL};
 
@@ -73,6 +73,12 @@ impl PseudocostTable {
         self.sides[0].count + self.sides[1].count
     }
 
+    /// How far the bound should fall where a weight moves so far: down on `side` 0, and up on 1.
+    pub fn expected_fall(&self, variable: Variable, side: usize, distance: f64) -> f64 {
+        let ([sum, count], all) = (self.tallies[2 * variable.0 + side], self.sides[side]);
+        (distance * (sum + (all.sum + FIRST_FALL) / (all.count + 1.0)) / (count + 1.0)).max(LEAST_FALL)
+    }
+
     /// The positions among the node's free rows of the `count` best to branch on, best first.
     /// The fall of the child that chooses counts to the given power.
     pub fn candidates(
@@ -82,16 +88,14 @@ impl PseudocostTable {
         count: usize,
         choosing_power: f64,
     ) -> Vec<Position> {
-        let means = self.sides.map(|side| (side.sum + FIRST_FALL) / (side.count + 1.0));
         let score = |at: Position, row: &Row, orbit: f64| {
             if rule == Branching::MostFractional {
                 // At an integer point a chosen row goes first: leaving it out moves the bound most.
                 return row.weight * (1.0 - row.weight) + 1e-9 * row.weight;
             }
             let fall = |side: usize, distance: f64| {
-                let [sum, count] = self.tallies[2 * row.variable.0 + side];
                 let leverage = model.map_or(1.0, |model| model.leverage(at, distance));
-                (distance * leverage * (sum + means[side]) / (count + 1.0)).max(LEAST_FALL)
+                self.expected_fall(row.variable, side, distance * leverage)
             };
             fall(0, row.weight) * orbit * fall(1, 1.0 - row.weight).powf(choosing_power)
         };

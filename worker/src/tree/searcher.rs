@@ -25,12 +25,12 @@ pub struct Searcher {
 }
 
 impl JobRunner for Searcher {
-    fn run(&mut self, job: Job, link: &dyn Link) -> Result<Report, InvalidCut> {
+    fn run(&mut self, mut job: Job, link: &dyn Link) -> Result<Report, InvalidCut> {
         let (started, n) = (Instant::now(), self.processor.instance.problem.n());
         if let Some(totals) = &job.pseudocosts {
             self.processor.pseudocosts.adopt(totals);
         }
-        self.processor.heuristics.begin_job(job.incumbent);
+        self.processor.heuristics.records.begin_job(&mut job);
         let work_before = self.processor.heuristics.work();
         self.processor.greatest_bound =
             job.subproblems.iter().map(|node| node.bound).fold(f64::NEG_INFINITY, f64::max);
@@ -58,20 +58,19 @@ impl JobRunner for Searcher {
             self.processor.portfolio.release_buffers();
         }
         self.processor.enumerating.payoff.abandon(self.processor.heuristics.tree_work());
-        // Any subset here may stand for a mirror image that another job has closed, and that is better by rounding.
         let margin = self.processor.instance.symmetry_margin(is_whole && self.stack.is_empty());
         let raised =
             |node: Node| Subproblem { bound: (node.bound + margin).min(ceiling), ..node.to_subproblem(n) };
         waiting.extend(self.stack.drain(..).map(raised));
         let mut account = std::mem::take(&mut self.processor.account);
         account.statistics.evaluations = self.processor.portfolio.take_evaluations();
+        let records = &self.processor.heuristics.records;
+        let (improved, runners_up) = records.to_report();
         Ok(Report {
             open: waiting,
-            improved: self.processor.heuristics.improvement(),
-            discarded_bound: match margin > 0.0 {
-                true => account.discarded_bound().max(self.processor.heuristics.value()) + margin,
-                false => account.discarded_bound(),
-            },
+            improved,
+            runners_up,
+            discarded_bound: records.discarded_bound(account.discarded_bound(), margin),
             statistics: account.statistics,
             pseudocosts: self.processor.pseudocosts.take_unreported(),
         })
@@ -148,8 +147,7 @@ impl Searcher {
         let (pseudocosts, model) = (&self.processor.pseudocosts, has_model.then_some(&self.model));
         for position in pseudocosts.candidates(strategy.branching, (node, model), count, powers[1]) {
             let NodeProcessor { instance, account, .. } = &mut self.processor;
-            let mut pair =
-                children(&instance.problem, (node, has_model.then_some(&self.model)), position, account);
+            let mut pair = children(instance, (node, has_model.then_some(&self.model)), position, account);
             let mut score = 1.0;
             for (child, power) in pair.iter_mut().zip(powers).filter(|_| is_strong && !link.should_stop()) {
                 score *= (node.bound - self.probe(child, link)?).max(LEAST_FALL).powf(power);

@@ -1,0 +1,250 @@
+//! Posing a problem.
+
+use gmesp_common::{self as common, ProblemError, Sense};
+
+use crate::{Constraints, Error, ErrorKind, Matrix, Problem, Replicates, Term, prior};
+
+/// A problem that is yet to be checked. In constraints, x is the subset's 0/1 vector or, with
+/// replicates, how often each candidate is run.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct ProblemBuilder {
+    pub(crate) matrix: Matrix,
+    pub(crate) s: usize,
+    pub(crate) t: Option<usize>,
+    pub(crate) warnings: Vec<String>,
+    constraints: Vec<common::Constraint>,
+    forced_in: Vec<usize>,
+    forced_out: Vec<usize>,
+    pub(crate) replicates: Option<Replicates>,
+    pub(crate) prior: Option<Matrix>,
+}
+
+impl ProblemBuilder {
+    pub(crate) fn new(matrix: &Matrix, s: usize) -> Self {
+        let (constraints, forced_in, forced_out, replicates, prior) = Default::default();
+        let (matrix, warnings) = (matrix.clone(), matrix.warnings().to_vec());
+        Self { matrix, s, t: None, warnings, constraints, forced_in, forced_out, replicates, prior }
+    }
+
+    /// How many leading eigenvalues count. By default s; for a design, its rank.
+    pub fn t(self, t: usize) -> Self {
+        Self { t: Some(t), ..self }
+    }
+
+    /// Adds the constraint a·x ≤ b.
+    pub fn at_most(self, a: impl Into<Vec<f64>>, b: f64) -> Self {
+        self.constraint(a.into(), Sense::AtMost, b)
+    }
+
+    /// Adds the constraint a·x ≥ b.
+    pub fn at_least(self, a: impl Into<Vec<f64>>, b: f64) -> Self {
+        self.constraint(a.into(), Sense::AtLeast, b)
+    }
+
+    /// Adds the constraint a·x = b.
+    pub fn exactly(self, a: impl Into<Vec<f64>>, b: f64) -> Self {
+        self.constraint(a.into(), Sense::Equal, b)
+    }
+
+    fn constraint(mut self, coefficients: Vec<f64>, sense: Sense, limit: f64) -> Self {
+        self.constraints.push(common::Constraint { coefficients, sense, limit });
+        self
+    }
+
+    /// Adds the constraints of a file, from [`Reader::constraints`](crate::Reader::constraints).
+    pub fn constraints(mut self, file: &Constraints) -> Self {
+        self.warnings.extend_from_slice(file.warnings());
+        self.with_rows(file.rows().to_vec())
+    }
+
+    pub(crate) fn with_rows(mut self, rows: Vec<common::Constraint>) -> Self {
+        self.constraints.extend(rows);
+        self
+    }
+
+    pub(crate) fn resized(self, s: usize, t: Option<usize>) -> Self {
+        Self { s, t, ..self }
+    }
+
+    /// The t that goes with s where none is given.
+    pub(crate) fn default_t(&self, s: usize) -> usize {
+        if self.matrix.is_design() { self.greatest_t().max(1) } else { s }
+    }
+
+    /// The rank, with any prior.
+    pub(crate) fn greatest_t(&self) -> usize {
+        self.prior.as_ref().map_or(self.matrix.rank(), Matrix::n)
+    }
+
+    /// Lets a design run a candidate several times. s may then exceed n, and a subset lists a
+    /// candidate once for each run.
+    ///
+    /// ```
+    /// # use gmesp_library as gmesp;
+    /// use gmesp::{Matrix, Problem, Replicates, Solver};
+    ///
+    /// let line = Matrix::design(&[-1.0, 0.0, 1.0].map(|x| [1.0, x]))?;
+    /// let problem = Problem::builder(&line, 4).replicates(Replicates::Any).build()?;
+    /// assert_eq!(Solver::new().solve(&problem)?.subset(), Some(&[0, 0, 2, 2][..]));
+    /// # Ok::<(), gmesp::Error>(())
+    /// ```
+    pub fn replicates(self, replicates: Replicates) -> Self {
+        Self { replicates: Some(replicates), ..self }
+    }
+
+    /// Gives a design of r columns an r×r information matrix P, which may be singular. The objective
+    /// is then log det(P + Σ aaᵀ), t is r, and s may be below r.
+    ///
+    /// ```
+    /// # use gmesp_library as gmesp;
+    /// use gmesp::{Matrix, Problem, Solver};
+    ///
+    /// // Three runs at x = 1 have been made, so the next belongs at the other end.
+    /// let line = Matrix::design(&[-1.0, 0.0, 1.0].map(|x| [1.0, x]))?;
+    /// let made = Matrix::covariance(&[[3.0, 3.0], [3.0, 3.0]])?;
+    /// let outcome = Solver::new().solve(&Problem::builder(&line, 1).prior(&made).build()?)?;
+    /// assert_eq!(outcome.subset(), Some(&[0][..]));
+    /// assert!((outcome.objective().unwrap() - 12f64.ln()).abs() < 1e-9);
+    /// # Ok::<(), gmesp::Error>(())
+    /// ```
+    pub fn prior(self, information: &Matrix) -> Self {
+        Self { prior: Some(information.clone()), ..self }
+    }
+
+    /// Adds variables that must be chosen. With replicates, each mention is one run.
+    pub fn force_in(mut self, variables: impl IntoIterator<Item = usize>) -> Self {
+        self.forced_in.extend(variables);
+        self
+    }
+
+    /// Adds variables that must not be chosen.
+    pub fn force_out(mut self, variables: impl IntoIterator<Item = usize>) -> Self {
+        self.forced_out.extend(variables);
+        self
+    }
+
+    /// Checks the problem.
+    ///
+    /// # Errors
+    ///
+    /// Unless 1 ≤ t ≤ s ≤ n, t is at most the rank, each constraint has n finite coefficients, and
+    /// the forced variables exist and are forced one way only. Where no design can fit the model of
+    /// factors, or the replicates or the prior do not suit the design.
+    pub fn build(mut self) -> Result<Problem, Error> {
+        self.check_forced()?;
+        let t = self.checked_t()?;
+        let Self { matrix, s, mut warnings, mut constraints, forced_in, forced_out, replicates, .. } =
+            self.clone();
+        let refusal = |error: ProblemError| Error::new(ErrorKind::Problem, matrix.about(error));
+        let (covariance, prior_rows) = match &self.prior {
+            None => (matrix.checked().clone(), 0),
+            Some(prior) => {
+                let stacked = prior::stack(&matrix, prior, s)?;
+                warnings.extend(stacked.warnings);
+                (stacked.covariance.into(), stacked.prior_rows)
+            }
+        };
+        let (n, size) = (matrix.n(), s + prior_rows);
+        for (at, row) in constraints.iter_mut().enumerate() {
+            if row.coefficients.len() != n {
+                return Err(refusal(ProblemError::ConstraintWidth {
+                    row: at + 1,
+                    found: row.coefficients.len(),
+                    n,
+                }));
+            }
+            row.coefficients.resize(n + prior_rows, 0.0);
+        }
+        let limits: Vec<u32> =
+            replicates.iter().flat_map(|given| (0..n).map(|i| given.limit(i).min(size) as u32)).collect();
+        let never = (0..limits.len())
+            .filter(|&i| limits[i] == 0)
+            .chain(forced_out.iter().copied())
+            .collect::<Vec<_>>();
+        // With no more runs than terms, a repeat makes the design singular.
+        let may_repeat = (size > t && limits.iter().any(|&limit| limit > 1))
+            || forced_in.windows(2).any(|pair| pair[0] == pair[1]);
+        let inner = match may_repeat {
+            true => common::Problem::with_replicates(
+                covariance,
+                (size, t),
+                [limits, vec![1; prior_rows]].concat(),
+            ),
+            false => common::Problem::new(covariance, size, t),
+        };
+        let names = matrix.names().map(|names| [names, &vec![String::new(); prior_rows]].concat());
+        let always: Vec<usize> = forced_in.iter().copied().chain(n..n + prior_rows).collect();
+        let inner = inner
+            .and_then(|inner| match names {
+                Some(names) => inner.with_names(names),
+                None => Ok(inner),
+            })
+            .and_then(|inner| inner.with_constraints(constraints))
+            .and_then(|inner| inner.with_forced(&always, &never))
+            .map_err(refusal)?;
+        Ok(Problem {
+            inner: inner.with_prior_rows(prior_rows).into(),
+            t_was_given: self.t.is_some(),
+            input_warnings: warnings.into(),
+            replicates: replicates.map(Into::into),
+            has_prior: self.prior.is_some(),
+            forced: [forced_in, forced_out].into(),
+            matrix,
+        })
+    }
+
+    fn refusal(&self, cause: impl std::fmt::Display) -> Error {
+        Error::new(ErrorKind::Problem, self.matrix.about(cause))
+    }
+
+    /// Sorts the forced variables, and checks them and s against the matrix and the replicates.
+    fn check_forced(&mut self) -> Result<(), Error> {
+        let (n, s) = (self.matrix.n(), self.s);
+        if let Some(i) = self.forced_in.iter().chain(&self.forced_out).find(|&&i| i >= n) {
+            return Err(self.refusal(ProblemError::NoSuchVariable { variable: i.saturating_add(1), n }));
+        }
+        self.forced_in.sort_unstable();
+        self.forced_out.sort_unstable();
+        self.forced_out.dedup();
+        if let Some(replicates) = &self.replicates {
+            return replicates.check(&self.matrix, s, &self.forced_in);
+        }
+        if let Some(pair) =
+            self.forced_in.windows(2).find(|pair| pair[0] == pair[1] && self.matrix.is_design())
+        {
+            let candidate = self.matrix.label(pair[0]);
+            self.warnings.push(format!(
+                "candidate {candidate} is forced in more than once, but without replicates that is one run"
+            ));
+        }
+        self.forced_in.dedup();
+        let fault = ProblemError::SizeOutOfRange { s, n };
+        match s {
+            _ if s > n && self.matrix.is_design() => {
+                Err(self.refusal(format!("{fault}, unless you give ")).then(Term::Replicates, ""))
+            }
+            _ if s > n || s == 0 => Err(self.refusal(fault)),
+            _ => Ok(()),
+        }
+    }
+
+    fn checked_t(&self) -> Result<usize, Error> {
+        let (s, default) = (self.s, self.default_t(self.s));
+        match (&self.prior, self.t, self.matrix.obstacle()) {
+            (Some(prior), t, _) => match prior::order(&self.matrix, prior)? {
+                r if t.is_none_or(|t| t == r) => Ok(r),
+                r => Err(self
+                    .refusal("with ")
+                    .then(Term::Prior, format!(", t is the design's number of columns, {r}: leave out "))
+                    .then(Term::T, "")),
+            },
+            (None, _, Some(obstacle)) => Err(self.refusal(obstacle)),
+            (None, None, _) if s < default => {
+                let cause = format!("s = {s} is below the design's rank, {default}, which is the default t");
+                Err(self.refusal(cause + ": choose more points, or give ").then(Term::T, ""))
+            }
+            (None, t, _) => Ok(t.unwrap_or(default)),
+        }
+    }
+}

@@ -1,0 +1,69 @@
+//! What a cut on the runs that a node may gain proves: a bound, and narrower ranges.
+
+use gmesp_linalg::rounding_margin;
+
+use super::node::Range;
+use crate::certificate::Cut;
+use crate::polytope::Polytope;
+use crate::tree::Part;
+
+/// The greatest value of a cut, with no regard to the constraints.
+#[derive(Clone, Copy, Debug)]
+pub struct Maximum {
+    pub bound: f64,
+    /// The least cost of a run that it takes. No cost of one that it leaves is greater.
+    marginal: f64,
+    /// The greatest of those.
+    first_out: f64,
+}
+
+impl Maximum {
+    /// `None` where the cut is not finite. The capacities must sum to the picks or more.
+    pub fn of(cut: &Cut, polytope: &Polytope, order: &mut Vec<usize>) -> Option<Self> {
+        let (costs, capacities, picks) = (&cut.costs, polytope.capacities(), polytope.picks() as f64);
+        cut.size().is_finite().then_some(())?;
+        let last_weight = polytope.fill(costs, order);
+        let last = order[order.len() - 1];
+        let marginal = costs[last];
+        let gains: f64 = order.iter().map(|&j| capacities[j] * (costs[j] - marginal)).sum();
+        let (mut first_out, mut ties, mut greatest) = (f64::NEG_INFINITY, 0, 0.0f64);
+        for (&cost, _) in costs.iter().zip(capacities).filter(|(_, capacity)| **capacity > 0.0) {
+            first_out = if cost < marginal { first_out.max(cost) } else { first_out };
+            (ties, greatest) = (ties + usize::from(cost == marginal), greatest.max(cost.abs()));
+        }
+        if ties > 1 || last_weight < capacities[last] || first_out == f64::NEG_INFINITY {
+            first_out = marginal;
+        }
+        let margin = rounding_margin(order.len() + 4) * (cut.constant.abs() + 2.0 * picks * greatest);
+        Some(Self { bound: cut.constant + picks * marginal + gains + margin, marginal, first_out })
+    }
+
+    /// Takes from each range the counts at which the cut is below the `cutoff`, which is no more than the
+    /// bound. `close` is told of each part that goes, with its bound. Returns whether any did.
+    pub fn tighten(
+        &self,
+        cut: &Cut,
+        picks: usize,
+        cutoff: f64,
+        ranges: &mut [Range],
+        mut close: impl FnMut(Part, f64),
+    ) -> bool {
+        let mut has_changed = false;
+        for (range, &cost) in ranges.iter_mut().zip(&cut.costs) {
+            let is_taken = cost >= self.marginal;
+            // Each run that differs from the best choice loses this much.
+            let loss = if is_taken { cost - self.first_out } else { self.marginal - cost };
+            let (spare, capacity) = (((self.bound - cutoff) / loss).floor(), range.capacity(picks));
+            let beyond = self.bound - (spare + 1.0) * loss;
+            if spare < f64::from(capacity) && beyond < cutoff {
+                match is_taken {
+                    true => range.least += capacity - spare as u32,
+                    false => range.most = range.least + spare as u32,
+                }
+                close(if is_taken { Part::Without } else { Part::With }, beyond);
+                has_changed = true;
+            }
+        }
+        has_changed
+    }
+}
