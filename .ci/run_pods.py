@@ -8,7 +8,9 @@ This shows what a schema cannot: that names refer to one another, and that gmesp
 # mypy: disable-error-code="import-untyped, import-not-found"
 
 import base64
+import json
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -17,6 +19,9 @@ from typing import Any
 import yaml
 
 Manifest = dict[str, Any]
+
+# `kubectl apply` keeps a copy of each resource in its annotations, which the API limits to this.
+ANNOTATION_BYTES = 256 * 1024
 
 
 def make_volume(resource: Manifest, folder: Path) -> None:
@@ -27,23 +32,31 @@ def make_volume(resource: Manifest, folder: Path) -> None:
         (folder / name).write_bytes(base64.b64decode(encoded))
 
 
-def mounts(pod: Manifest, top: Path) -> dict[str, str]:
-    """The folder behind each path that the pod mounts."""
-    sources = {}
-    for volume in pod["volumes"]:
-        (source,) = (source for key, source in volume.items() if key != "name")
-        (name,) = source.values()
-        sources[volume["name"]] = (top / name).resolve(strict=True)
-    return {
-        mount["mountPath"]: str(sources[mount["name"]])
-        for mount in pod["containers"][0]["volumeMounts"]
-    }
+def mount(pod: Manifest, top: Path, root: Path) -> None:
+    """Puts each volume that a container mounts at its path under `root`."""
+    root.mkdir()
+    volumes = {volume["name"]: volume for volume in pod["volumes"]}
+    containers = [*pod.get("initContainers", []), *pod["containers"]]
+    for path, name in {it["mountPath"]: it["name"] for each in containers for it in each["volumeMounts"]}.items():
+        ((kind, source),) = ((kind, source) for kind, source in volumes[name].items() if kind != "name")
+        folder = root / path.lstrip("/")
+        if kind in ("emptyDir", "projected"):
+            folder.mkdir()
+            for part in source.get("sources", []):
+                shutil.copytree(top / part["configMap"]["name"], folder, dirs_exist_ok=True)
+        else:
+            (resource,) = source.values()
+            folder.symlink_to((top / resource).resolve(strict=True))
 
 
 def start(job: Manifest, service: Manifest, top: Path) -> list[subprocess.Popen[bytes]]:
     template = job["spec"]["template"]
     (container,) = template["spec"]["containers"]
-    paths = mounts(template["spec"], top)
+    root = top / f"pod-{job['metadata']['name']}"
+    mount(template["spec"], top, root)
+    # A pod that is restarted runs them again.
+    for first in 2 * template["spec"].get("initContainers", []):
+        subprocess.run(first["command"], cwd=f"{root}{first['workingDir']}", check=True)
     port = service["spec"]["ports"][0]["port"]
     is_selected = (
         service["spec"]["selector"].items() <= template["metadata"]["labels"].items()
@@ -57,15 +70,14 @@ def start(job: Manifest, service: Manifest, top: Path) -> list[subprocess.Popen[
 
     arguments = []
     for argument in container["args"]:
-        for path, folder in paths.items():
-            argument = argument.replace(f"={path}/", f"={folder}/")
+        argument = argument.replace("=/", f"={root}/")
         argument = argument.replace(
-            f"{service['metadata']['name']}:{port}", f"127.0.0.1:{port}"
+            f"{service['metadata']['name']}:{port}", f"[::1]:{port}"
         )
         arguments.append("--linger=5" if argument.startswith("--linger=") else argument)
     command, folder = (
         [os.environ["GMESP"], *arguments],
-        paths.get(container.get("workingDir"), str(top)),
+        f"{root}{container.get('workingDir', '')}",
     )
     return [
         subprocess.Popen(command, cwd=folder)
@@ -79,6 +91,7 @@ def main() -> None:
         Path(sys.argv[2]),
     )
     for resource in resources:
+        assert len(json.dumps(resource)) < ANNOTATION_BYTES, f"`kubectl apply` would refuse {resource['metadata']}"
         if resource["kind"] in ("Secret", "ConfigMap", "PersistentVolumeClaim"):
             make_volume(resource, top / resource["metadata"]["name"])
     (service,) = (resource for resource in resources if resource["kind"] == "Service")

@@ -28,7 +28,7 @@ services:
     # It lingers so that a worker that starts late hears of the end.
     command: >-
       coordinator ${GMESP_PROBLEM:-network.csv -s 8 -t 4}
-      --listen 0.0.0.0:7421 --token-file /secret/token --linger 5
+      --listen :7421 --token-file /secret/token --linger 5
       --checkpoint /state/checkpoint --output /state/result.json
     volumes: ["${GMESP_INPUT:-../examples}:/input:ro", "secret:/secret:ro", "state:/state"]
     depends_on:

@@ -22,6 +22,10 @@ fail() { say "$1"; exit "$2"; }
 (($# > 0)) || fail "give the problem after the script's name, as for gmesp solve" 2
 GMESP=$(command -v "${GMESP:-gmesp}") || fail "gmesp is not on the PATH: set GMESP to the program" 2
 
+# The last task of an array has the array's own number, which would stand for all its tasks.
+job=$SLURM_JOB_ID
+[[ -z ${SLURM_ARRAY_JOB_ID:-} ]] || job=${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID
+
 # Every node must see this folder.
 folder=${GMESP_FOLDER:-gmesp-$SLURM_JOB_ID}
 mkdir -p -- "$folder"
@@ -33,7 +37,7 @@ head -c 32 /dev/urandom | base64 >"$token"
 
 # The address by which Slurm itself reaches this node.
 host=${GMESP_HOST:-$(scontrol show node "$SLURMD_NODENAME" | sed -n 's/.*NodeAddr=\([^ ]*\).*/\1/p')}
-listen=(--listen 0.0.0.0:0 --advertise "$host" --token-file "$token")
+listen=(--listen :0 --advertise "$host" --token-file "$token")
 threads=${SLURM_CPUS_PER_TASK:-1}
 
 # Adds an option to `files`, unless the user gave it.
@@ -69,9 +73,35 @@ run_scaling_series() {
 
 is_running() { [[ -n $1 ]] && kill -0 "$1" 2>/dev/null; }
 
+# Prints the job's nodes that are not lost, with commas between, their number, and that of their tasks.
+surviving() {
+  local group times counts=() alive node place=0 nodes=() tasks=0
+  # "2(x3),1" means 2, 2, 2 and 1.
+  for group in ${SLURM_TASKS_PER_NODE//,/ }; do
+    times=1
+    [[ ! $group =~ x([0-9]+) ]] || times=${BASH_REMATCH[1]}
+    while ((times-- > 0)); do counts+=("${group%%(*}"); done
+  done
+  alive=$(scontrol show hostnames "$(squeue --noheader --jobs="$job" --format=%N)")
+  for node in $(scontrol show hostnames "$SLURM_JOB_NODELIST"); do
+    if grep -qxF -- "$node" <<<"$alive"; then
+      nodes+=("$node")
+      # With no number of tasks given, each node has one.
+      tasks=$((tasks + (${SLURM_NTASKS:-0} > 0 ? counts[place] : 1)))
+    fi
+    place=$((place + 1))
+  done
+  echo "$(IFS=, && echo "${nodes[*]}") ${#nodes[@]} $tasks"
+}
+
 # The search outlives any one worker or node, so srun must too.
 start_workers() {
-  srun --cpus-per-task="$threads" --kill-on-bad-exit=0 --wait=0 --no-kill \
+  local size=() list nodes tasks
+  # srun would take the job's size from the environment, which still counts the nodes that are lost.
+  if ((starts > 0)) && read -r list nodes tasks < <(surviving) && [[ -n $tasks ]]; then
+    size=(--nodelist="$list" --nodes="$nodes" --ntasks="$tasks")
+  fi
+  srun ${size[@]+"${size[@]}"} --cpus-per-task="$threads" --kill-on-bad-exit=0 --wait=0 --no-kill \
     "$GMESP" worker "$(<"$address_file")" --threads "$threads" --token-file "$token" --quiet &
   workers=$!
   starts=$((starts + 1))
@@ -130,7 +160,7 @@ run_search() {
     wall-time)
       ((restarts < ${GMESP_REQUEUES:-100})) || fail "the job has been requeued $restarts times; $resume" 1
       say "the wall time is near: requeueing"
-      scontrol requeue "$SLURM_JOB_ID" || fail "Slurm would not requeue the job; $resume" 1
+      scontrol requeue "$job" || fail "Slurm would not requeue the job; $resume" 1
       ;;
     workers) fail "the workers ended three times before the search did; $resume" 1 ;;
     *) fail "the search was stopped; $resume" "$status" ;;

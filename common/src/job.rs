@@ -157,7 +157,7 @@ pub struct Budget {
     pub time: Duration,
 }
 
-/// Work for one thread.
+/// Work for one thread, or for the threads of one worker.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Job {
     /// The subtrees to search, depth-first and in this order.
@@ -171,6 +171,21 @@ pub struct Job {
     pub budget: Budget,
     /// All that has been learned so far; `None` leaves the thread with what it knows.
     pub pseudocosts: Option<Pseudocosts>,
+    /// Its time stands for that of many like nodes, so it spends none on the local search.
+    pub is_probe: bool,
+}
+
+/// Which of a worker's threads are to do a job.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Placement {
+    /// This one, which is idle. It is all that the first release knows.
+    Thread(usize),
+    /// All of them together.
+    Shared {
+        /// So many nodes are searched best-first before any subtree is searched depth-first. That cuts
+        /// the largest subtrees into parts of like size.
+        best_first: u64,
+    },
 }
 
 /// The result of a job. A feasible subset in the job's subproblems is in one of `open`, or has
@@ -194,6 +209,20 @@ pub struct Report {
     pub pseudocosts: Pseudocosts,
 }
 
+impl Default for Report {
+    /// That of a job which has closed all, and found nothing.
+    fn default() -> Self {
+        Self {
+            open: Vec::new(),
+            improved: None,
+            runners_up: Vec::new(),
+            discarded_bound: f64::NEG_INFINITY,
+            statistics: Statistics::default(),
+            pseudocosts: Pseudocosts::default(),
+        }
+    }
+}
+
 /// A working thread's line to the rest of the search. Called often, so it must be cheap.
 pub trait Link: Sync {
     /// The latest [threshold](Job::threshold), from subsets that anyone has found and the coordinator checked.
@@ -202,6 +231,8 @@ pub trait Link: Sync {
     fn found(&self, incumbent: &Incumbent);
     /// Whether to report now, even in the middle of a node.
     fn should_stop(&self) -> bool;
+    /// Told after each node: the bound that it came with, and how many nodes it has put on the stack.
+    fn expanded(&self, _bound: f64, _children: usize) {}
 }
 
 /// A subset was found above a bound that was meant to hold for it, so no bound of the search can be

@@ -8,7 +8,9 @@ mod error;
 mod idle;
 mod index_set;
 mod job;
+mod model_tree;
 mod objective;
+mod ordered;
 mod outcome;
 mod problem;
 mod ranking;
@@ -22,11 +24,13 @@ pub use error::ProblemError;
 pub use idle::next_job;
 pub use index_set::{IndexSet, count_of};
 pub use job::{
-    Budget, CountRange, Incumbent, InvalidCut, Job, JobError, JobRunner, Link, Pseudocosts, Report,
-    Subproblem, Tally,
+    Budget, CountRange, Incumbent, InvalidCut, Job, JobError, JobRunner, Link, Placement, Pseudocosts,
+    Report, Subproblem, Tally,
 };
+pub use model_tree::{ModelTree, RecordedNode, Recording};
 pub use objective::{Evaluation, Objective};
-pub use outcome::{Cancel, Outcome, Status};
+pub use ordered::Ordered;
+pub use outcome::{Cancel, Outcome, Remaining, Status};
 pub use problem::Problem;
 pub use ranking::Ranking;
 pub use settings::{BoundKind, Branching, Settings, Strategy};

@@ -40,6 +40,19 @@ impl Status {
     }
 }
 
+/// An estimate of the work that a search has left. Every number is finite, and none is negative.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Remaining {
+    /// The time that one thread would take.
+    pub seconds: f64,
+    /// The lower end of that time's likely range.
+    pub low: f64,
+    /// Its upper end.
+    pub high: f64,
+    /// The nodes.
+    pub nodes: f64,
+}
+
 /// A search at one moment: its progress while [`Status::Running`], and then its result.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Outcome {
@@ -59,6 +72,12 @@ pub struct Outcome {
     pub explored: f64,
     /// This run's wall time.
     pub elapsed: Duration,
+    /// The time that this run's threads have spent in the jobs that they reported.
+    pub busy: Duration,
+    /// The threads that search now.
+    pub threads: usize,
+    /// The work that is left, once the tree has been sampled.
+    pub remaining: Option<Remaining>,
     /// Counters, earlier runs of a resumed search included.
     pub statistics: Statistics,
     /// Each doubt about the input or the answer, as a sentence. A search puts only its own here, and

@@ -77,6 +77,8 @@ pub struct Settings {
     pub checkpoint_every: Duration,
     /// The bytes of open nodes near which the search goes depth-first.
     pub memory_limit: usize,
+    /// Spend most of the time limit on sampling the tree, to learn how long a proof would take.
+    pub is_estimating: bool,
 }
 
 impl Default for Settings {
@@ -92,6 +94,7 @@ impl Default for Settings {
             checkpoint: None,
             checkpoint_every: Duration::from_secs(60),
             memory_limit: 1 << 30,
+            is_estimating: false,
         }
     }
 }

@@ -8,7 +8,7 @@ use gmesp_common::{Cancel, Outcome, Problem, Settings};
 
 use crate::RunError;
 use crate::checkpoint::{self, Checkpointer};
-use crate::search::{Checked, Event, Fault, Order, Pace, Search, WorkerId};
+use crate::search::{Checked, Event, Fault, Order, Pace, Profile, Search, WorkerId};
 
 /// The time between two calls of the observer, and between two looks at the cancel switch.
 const PROGRESS_EVERY: Duration = Duration::from_millis(100);
@@ -59,11 +59,11 @@ impl Hub {
         Ok((Arc::new(hub), checkpointer))
     }
 
-    pub fn join(&self, worker: WorkerId, name: String, threads: usize, mailbox: Mailbox) {
+    pub fn join(&self, worker: WorkerId, profile: Profile, mailbox: Mailbox) {
         let mut state = self.lock();
         if !state.search.is_over() {
             state.mailboxes.insert(worker, mailbox);
-            self.apply(&mut state, Event::Joined { worker, name, threads });
+            self.apply(&mut state, Event::Joined(worker, profile));
         }
     }
 

@@ -17,10 +17,12 @@ mod threads;
 pub use error::{CheckpointFault, RunError};
 pub use search::Effort;
 #[cfg(feature = "grpc")]
-pub use service::{Access, DEFAULT_LEASE, Server, spare_descriptors};
+pub use service::{Access, Listening, Server, spare_descriptors};
 #[cfg(feature = "grpc")]
 pub use simulation::{Model, Simulated, simulate};
 pub use threads::run_with_threads;
+#[cfg(feature = "grpc")]
+use {gmesp_proto::HEARTBEATS_IN_A_LEASE, service::default_lease};
 
 #[cfg(test)]
 mod tests;

@@ -8,7 +8,7 @@ use gmesp_common::{Cancel, Incumbent, Job, JobError, JobRunner, Link, Outcome, P
 
 use crate::RunError;
 use crate::hub::{Hub, Mailbox};
-use crate::search::{Dismissal, Event, JobId, News, Order, Pace, WorkerId};
+use crate::search::{Dismissal, Event, JobId, News, Order, Pace, Profile, WorkerId};
 
 /// Searches with one thread for each runner. The observer is called on the calling thread, about
 /// ten times a second and for each better subset; the final outcome is only returned.
@@ -41,7 +41,8 @@ pub fn run_with_threads(
         });
         let (sender, jobs) = mpsc::channel();
         let name = format!("search {}", index + 1);
-        hub.join(link.worker, name.clone(), 1, Arc::clone(&link).mailbox(sender));
+        let profile = Profile { name: name.clone(), threads: 1, shares_jobs: false, lease: Duration::MAX };
+        hub.join(link.worker, profile, Arc::clone(&link).mailbox(sender));
         // Never joined: a thread that is slow to notice a recall must not hold up the result.
         (std::thread::Builder::new().name(name).stack_size(STACK_BYTES))
             .spawn(move || link.work(runner, jobs))

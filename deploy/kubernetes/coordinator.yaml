@@ -50,6 +50,26 @@ spec:
         runAsUser: 65532
         fsGroup: 65532
         seccompProfile: { type: RuntimeDefault }
+      initContainers:
+        # The input comes in pieces, named FILE.NUMBER.
+        - name: input
+          image: "gmesp"
+          workingDir: /pieces
+          command:
+            - sh
+            - -ec
+            - |
+              for piece in *; do [ ! -f "$piece" ] || : >"../input/${piece%.*}"; done
+              for piece in *; do [ ! -f "$piece" ] || cat "$piece" >>"../input/${piece%.*}"; done
+          resources:
+            requests: { cpu: 100m, memory: 32Mi }
+          securityContext:
+            allowPrivilegeEscalation: false
+            readOnlyRootFilesystem: true
+            capabilities: { drop: [ALL] }
+          volumeMounts:
+            - { name: pieces, mountPath: /pieces, readOnly: true }
+            - { name: input, mountPath: /input }
       containers:
         - name: coordinator
           image: "gmesp"
@@ -57,16 +77,16 @@ spec:
           args:
             - coordinator
             - PROBLEM
-            - --listen=0.0.0.0:7421
+            - --listen=:7421
             - --token-file=/secret/token
             - --checkpoint=/state/checkpoint
             - --output=/state/result.json
             - --linger=30
           ports:
             - { name: grpc, containerPort: 7421 }
-          # It listens only once the matrix and the checkpoint are loaded.
-          startupProbe: { grpc: { port: 7421 }, periodSeconds: 2, timeoutSeconds: 2, failureThreshold: 300 }
-          readinessProbe: { grpc: { port: 7421 }, timeoutSeconds: 5 }
+          # It answers from the start, and is ready once the matrix and the checkpoint are loaded.
+          startupProbe: { grpc: { port: 7421 }, periodSeconds: 2, timeoutSeconds: 2, failureThreshold: 30 }
+          readinessProbe: { grpc: { port: 7421, service: gmesp.v1.Coordinator }, timeoutSeconds: 5 }
           livenessProbe: { grpc: { port: 7421 }, timeoutSeconds: 5, failureThreshold: 6 }
           resources:
             requests: { cpu: 500m, memory: 2Gi }
@@ -79,6 +99,7 @@ spec:
             - { name: secret, mountPath: /secret, readOnly: true }
             - { name: state, mountPath: /state }
       volumes:
-        - { name: input, configMap: { name: gmesp-input } }
+        - { name: pieces, projected: { sources: [] } }
+        - { name: input, emptyDir: {} }
         - { name: secret, secret: { secretName: gmesp-token } }
         - { name: state, persistentVolumeClaim: { claimName: gmesp-state } }

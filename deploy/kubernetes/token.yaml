@@ -1,4 +1,4 @@
-# The launch script fills in both. With the token left empty, the coordinator refuses to start.
+# The launch script fills it in. With the token left empty, the coordinator refuses to start.
 apiVersion: v1
 kind: Secret
 metadata:
@@ -6,10 +6,3 @@ metadata:
   labels: { app.kubernetes.io/name: gmesp, app.kubernetes.io/instance: gmesp-search }
 stringData:
   token: ""
----
-apiVersion: v1
-kind: ConfigMap
-metadata:
-  name: gmesp-input
-  labels: { app.kubernetes.io/name: gmesp, app.kubernetes.io/instance: gmesp-search }
-binaryData: {}

@@ -9,6 +9,7 @@ mod clock;
 pub mod cluster;
 mod constraint;
 mod error;
+mod estimate;
 mod evaluation;
 mod loading;
 mod matrix;
@@ -32,6 +33,7 @@ pub use answer::OPTIMAL_GAP;
 pub use cancel::Cancel;
 pub use constraint::{Constraint, Sense};
 pub use error::{Error, ErrorKind};
+pub use estimate::{Estimate, Seconds};
 pub use evaluation::{Evaluation, Rule, Violation};
 pub use matrix::{
     Advice, Constraints, Decimal, Factor, Header, Input, Level, Matrix, Model, Reader, Separator, Stopped,

@@ -6,6 +6,7 @@ use gmesp_common as common;
 
 use crate::Statistics;
 use crate::answer::Answer;
+use crate::estimate::{Effort, Seconds};
 use crate::statistics::Course;
 
 /// Whether a search has ended, and why.
@@ -88,6 +89,7 @@ pub struct Outcome {
     open_nodes: u64,
     explored: f64,
     elapsed: Duration,
+    pub(crate) effort: Effort,
     statistics: Statistics,
     has_unsaved_work: bool,
 }
@@ -112,6 +114,7 @@ impl Outcome {
             open_nodes: moment.open_nodes,
             explored: moment.explored,
             elapsed: moment.elapsed,
+            effort: Effort::new(moment),
             statistics: course.record(answer.objective(), &moment.statistics),
             has_unsaved_work: moment.has_unsaved_work(),
             answer,
@@ -129,6 +132,7 @@ impl Outcome {
             open_nodes: 1,
             explored: 0.0,
             elapsed,
+            effort: Effort::default(),
             statistics,
             has_unsaved_work: false,
         }
@@ -212,6 +216,12 @@ impl Outcome {
     /// This run's wall time.
     pub fn elapsed(&self) -> Duration {
         self.elapsed
+    }
+
+    /// How much longer the search is likely to take on the threads that it has now. It samples its tree for
+    /// that once it has run for some seconds. `None` before, and where it has no threads or has ended.
+    pub fn time_left(&self) -> Option<Seconds> {
+        self.effort.time_left().filter(|_| self.status == Status::Running)
     }
 
     /// What the search did.

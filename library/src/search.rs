@@ -19,6 +19,9 @@ pub(crate) struct Search {
     pub cancel: Cancel,
     /// Those about the problem, which hold whatever the subset.
     pub warnings: Vec<String>,
+    /// The tree that workers are to sleep through, in place of solving the problem.
+    #[cfg(feature = "cluster")]
+    pub rehearsal: Option<common::ModelTree>,
     course: Course,
 }
 
@@ -32,6 +35,8 @@ impl Search {
             started,
             cancel: solver.cancel.clone(),
             warnings: problem.warnings(),
+            #[cfg(feature = "cluster")]
+            rehearsal: None,
         })
     }
 

@@ -13,6 +13,12 @@ use crate::{Malformed, Token, excerpt, message_limit};
 /// The reason in a [`CallError::Refused`] for want of the right token.
 pub const WRONG_TOKEN: &str = "refused: the token is missing or wrong";
 
+/// The reason in a [`CallError::Unreachable`] from a coordinator that has no search yet.
+pub const STILL_LOADING: &str = "it is still loading its problem";
+
+/// And from one that has told a worker to wait, when it is to call again.
+pub const NOW_LOADED: &str = "it has loaded its problem";
+
 /// A connection to a coordinator.
 pub type Client = CoordinatorClient<Channel>;
 
@@ -89,9 +95,35 @@ fn transport_error(error: &(dyn Error + 'static)) -> CallError {
     // That is how rustls reports a bad certificate, or a peer that does not speak TLS.
     let from_tls = |error: &io::Error| error.kind() == io::ErrorKind::InvalidData;
     if causes(error).filter_map(|cause| cause.downcast_ref()).any(from_tls) {
-        CallError::Refused(format!("TLS failed: {}", root_cause(error)))
+        CallError::Refused(format!("TLS failed: {}", in_plain_words(&root_cause(error))))
     } else {
         CallError::Unreachable(root_cause(error))
+    }
+}
+
+/// Rustls has only a name for the faults that a certificate made by hand often has.
+fn in_plain_words(cause: &str) -> String {
+    const MEANINGS: [(&str, &str); 4] = [
+        (
+            "CaUsedAsEndEntity",
+            "its certificate is marked as an authority's, as `openssl req -x509` marks it by default, and \
+             such a one cannot also be a server's. Make it again with `-addext basicConstraints=critical,CA:FALSE \
+             -addext subjectAltName=DNS:HOST`, where HOST is the name that is dialled",
+        ),
+        (
+            "not valid for any names",
+            "its certificate has no subjectAltName, and a common name does not count. Make it again with \
+             `-addext subjectAltName=DNS:HOST`, where HOST is the name that is dialled",
+        ),
+        ("UnknownIssuer", "its certificate was not signed by the authority that is trusted here"),
+        (
+            "UnsupportedCertVersion",
+            "its certificate is of version 1, so it has no subjectAltName: sign it again with one",
+        ),
+    ];
+    match MEANINGS.iter().find(|(name, _)| cause.contains(name)) {
+        Some((_, meaning)) => format!("{meaning} ({cause})"),
+        None => cause.into(),
     }
 }
 

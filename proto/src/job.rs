@@ -3,18 +3,25 @@
 use std::time::Duration;
 
 use gmesp_common::{
-    Budget, CountRange, Incumbent, IndexSet, InvalidCut, Job, JobError, Problem, Pseudocosts, Report,
-    Statistics, Subproblem, Tally,
+    Budget, CountRange, Incumbent, IndexSet, InvalidCut, Job, JobError, Placement, Problem, Pseudocosts,
+    Report, Statistics, Subproblem, Tally,
 };
+use prost::Message;
 
 use crate::{Malformed, duration, ensure, wire};
 
 impl wire::Job {
-    /// The lease `id`, for one of a worker's threads.
-    pub fn new(id: u64, thread: usize, job: Job) -> Self {
+    /// The lease `id`.
+    pub fn new(id: u64, placement: Placement, job: Job) -> Self {
+        let (thread, best_first) = match placement {
+            Placement::Thread(thread) => (thread as u32, None),
+            Placement::Shared { best_first } => (0, Some(best_first)),
+        };
         Self {
             id,
-            thread: thread as u32,
+            thread,
+            best_first,
+            is_probe: job.is_probe,
             subproblems: job.subproblems.into_iter().map(Into::into).collect(),
             incumbent: job.incumbent.as_ref().map(Into::into),
             threshold: Some(job.threshold).filter(|threshold| threshold.is_finite()),
@@ -22,6 +29,12 @@ impl wire::Job {
             budget_seconds: job.budget.time.as_secs_f64(),
             learning: job.pseudocosts.as_ref().map(Into::into),
         }
+    }
+
+    /// Which threads are to do it.
+    pub fn placement(&self) -> Placement {
+        self.best_first
+            .map_or(Placement::Thread(self.thread as usize), |best_first| Placement::Shared { best_first })
     }
 
     /// The job, if it is one of this problem, in a search for so many of the `best` subsets.
@@ -39,6 +52,7 @@ impl wire::Job {
             incumbent,
             budget: Budget { nodes: self.node_budget, time: duration(self.budget_seconds)? },
             pseudocosts: self.learning.map(|learning| learning.check(n)).transpose()?,
+            is_probe: self.is_probe,
         })
     }
 }
@@ -56,6 +70,22 @@ impl wire::Report {
             learning: Some((&report.pseudocosts).into()),
             busy_seconds: busy.as_secs_f64(),
         }
+    }
+
+    /// Takes out the first open nodes, in parts, until each part and the rest have no more than so many `bytes`
+    /// of them, or a single node.
+    pub fn split_off_parts(&mut self, bytes: usize) -> Vec<wire::OpenNodes> {
+        let (mut parts, mut size) = (Vec::new(), 0);
+        for node in std::mem::take(&mut self.open) {
+            let own = node.encoded_len();
+            if size + own > bytes && !self.open.is_empty() {
+                parts.push(wire::OpenNodes { open: std::mem::take(&mut self.open) });
+                size = 0;
+            }
+            size += own;
+            self.open.push(node);
+        }
+        parts
     }
 
     /// The report, if it fits a problem of `n` variables, and the time that it took.

@@ -4,6 +4,7 @@
 
 mod dial;
 mod job;
+mod model_tree;
 mod problem;
 mod status;
 mod token;
@@ -16,7 +17,7 @@ pub mod wire {
 
 use std::time::Duration;
 
-pub use dial::{CallError, Client, Dial, WRONG_TOKEN, root_cause};
+pub use dial::{CallError, Client, Dial, NOW_LOADED, STILL_LOADING, WRONG_TOKEN, root_cause};
 pub use problem::{Download, problem_numbers};
 pub use token::Token;
 pub use tonic;
@@ -30,11 +31,17 @@ pub const RELEASE: &str = env!("CARGO_PKG_VERSION");
 /// The most threads that one worker may offer.
 pub const THREAD_LIMIT: usize = 4096;
 
-/// How many heartbeats each side sends in the length of a lease.
+/// Each side sends a heartbeat when it has been silent for a lease over this.
 pub const HEARTBEATS_IN_A_LEASE: u32 = 4;
 
 /// The longest pause between a worker's attempts to connect.
 pub const LONGEST_BACK_OFF: Duration = Duration::from_secs(1);
+
+/// The time between two messages of a coordinator that is still loading its problem.
+pub const LOADING_PULSE: Duration = Duration::from_secs(2);
+
+/// The most bytes of open nodes in the report of a shared job, or in one of the parts before it.
+pub const REPORT_PART: usize = 4 << 20;
 
 /// The most bytes in one message, for a problem of `n` variables.
 pub fn message_limit(n: usize) -> usize {
@@ -90,6 +97,7 @@ impl wire::Hello {
             checks_cuts: true,
             knows_replicates: true,
             knows_best: true,
+            shares_jobs: true,
         }
     }
 }

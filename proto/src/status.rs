@@ -1,6 +1,8 @@
 //! The state of a search, as `gmesp status` asks for it.
 
-use gmesp_common::{Incumbent, Outcome, Problem, Status};
+use std::time::Duration;
+
+use gmesp_common::{Incumbent, Outcome, Problem, Remaining, Status};
 
 use crate::{Malformed, duration, ensure, wire};
 
@@ -42,6 +44,12 @@ impl wire::StatusReply {
             seconds: outcome.elapsed.as_secs_f64(),
             statistics: Some(outcome.statistics.into()),
             warnings: outcome.warnings.clone(),
+            remaining: outcome.remaining.map(|Remaining { seconds, low, high, nodes }| wire::Remaining {
+                seconds,
+                low,
+                high,
+                nodes,
+            }),
             ..Self::default()
         }
     }
@@ -59,6 +67,14 @@ impl wire::StatusReply {
         ensure(are_alike, "the runners-up do not match the subset")?;
         let in_range = self.bound.is_none_or(f64::is_finite) && (0.0..=1.0).contains(&self.explored);
         ensure(in_range, "the bound or the share explored is out of range")?;
+        let remaining = self.remaining.map(|wire::Remaining { seconds, low, high, nodes }| Remaining {
+            seconds,
+            low,
+            high,
+            nodes,
+        });
+        let mut amounts = remaining.iter().flat_map(|it| [it.seconds, it.low, it.high, it.nodes]);
+        ensure(amounts.all(|amount| (0.0..=f64::MAX).contains(&amount)), "the work left is out of range")?;
         Ok(Outcome {
             status: STATUSES
                 .into_iter()
@@ -71,6 +87,10 @@ impl wire::StatusReply {
             open_nodes: self.open_nodes,
             explored: self.explored,
             elapsed: duration(self.seconds)?,
+            // It is not sent.
+            busy: Duration::ZERO,
+            threads: self.workers.iter().map(|worker| worker.threads as usize).sum(),
+            remaining,
             statistics: self.statistics.unwrap_or_default().check()?,
             warnings: self.warnings.clone(),
             checkpoint_error: None,

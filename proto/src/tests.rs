@@ -4,9 +4,9 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use gmesp_common::{
-    Budget, Constraint, Covariance, Job, Problem, Pseudocosts, Report, Sense, Statistics, Strategy,
+    Budget, Constraint, Covariance, Job, Placement, Problem, Pseudocosts, Report, Sense, Statistics,
+    Strategy, Subproblem, Tally,
 };
-use gmesp_common::{Subproblem, Tally};
 use nalgebra::DMatrix;
 use prost::Message;
 
@@ -38,6 +38,7 @@ fn job(problem: &Problem) -> Job {
         threshold: problem.incumbent(&[0, 1, 2]).unwrap().value,
         budget: Budget { nodes: 7, time: Duration::from_millis(250) },
         pseudocosts: Some(Pseudocosts([(3, Tally { sum: 0.5, count: 2.0 })].into())),
+        is_probe: true,
     }
 }
 
@@ -77,7 +78,10 @@ fn replicates_arrive_with_their_limits_and_their_ranges() {
     let job =
         Job { subproblems: vec![Subproblem::root(&sent)], incumbent: None, threshold: 1.5, ..job(&plain) };
     assert_eq!(job.subproblems[0].counts[0].least, 2);
-    assert_eq!(wire::Job::new(1, 0, job.clone()).check(&received, 5), Ok(job));
+    assert_eq!(
+        wire::Job::new(1, Placement::Shared { best_first: 3 }, job.clone()).check(&received, 5),
+        Ok(job)
+    );
 }
 
 #[test]
@@ -106,7 +110,7 @@ fn a_malformed_problem_is_refused() {
 #[test]
 fn jobs_and_reports_arrive_unchanged() {
     let (problem, busy) = (problem(10), Duration::from_millis(500));
-    let bytes = wire::Job::new(1, 0, job(&problem)).encode_to_vec();
+    let bytes = wire::Job::new(1, Placement::Shared { best_first: 3 }, job(&problem)).encode_to_vec();
     assert_eq!(wire::Job::decode(&*bytes).unwrap().check(&problem, 1), Ok(job(&problem)));
     for discarded_bound in [0.0, f64::NEG_INFINITY] {
         let report = Report { discarded_bound, ..report(&problem) };
@@ -143,7 +147,7 @@ fn a_malformed_report_or_job_is_refused() {
         fault(&mut message);
         assert!(message.check(10).is_err(), "fault {at}");
     }
-    let sound = wire::Job::new(1, 0, job(&problem));
+    let sound = wire::Job::new(1, Placement::Shared { best_first: 3 }, job(&problem));
     let forced_out = Some(wire::Incumbent { subset: vec![0, 1, 4], value: 0.0 });
     assert!(wire::Job { incumbent: forced_out, ..sound.clone() }.check(&problem, 1).is_err());
     assert!(wire::Job { budget_seconds: -1.0, ..sound }.check(&problem, 1).is_err());

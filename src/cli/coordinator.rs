@@ -16,7 +16,7 @@ use super::{Context, Failure, output, summary};
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   gmesp coordinator examples/network.csv -s 8 -t 4 --listen 127.0.0.1:7421
-  gmesp coordinator examples/network.csv -s 8 --listen 0.0.0.0:0 --address-file address --token-file token")]
+  gmesp coordinator examples/network.csv -s 8 --listen :0 --address-file address --token-file token")]
 pub struct Args {
     #[command(flatten)]
     size: SizeArgs,
@@ -46,15 +46,18 @@ pub fn run(args: Args, context: &Context) -> Result<ExitCode, Failure> {
     // A script that waits for the file must not find the address of an earlier run.
     args.address_file.iter().for_each(|path| output::clear(path));
     let solver = args.search.solver(context).started_at(context.started);
+    // Loading may take longer than workers wait for a coordinator that does not answer.
+    let open = listener.open()?;
     let problem = match args.problem.load_for(&solver, args.size)? {
         Loaded::Problem(problem) => problem,
         Loaded::Stopped(outcome, shape) => {
+            open.close(outcome.status());
             return args.files.finish_unloaded(&outcome, (shape, &args.search), context);
         }
     };
     let mut reporter = Reporter::new(&args.files, context, &problem, &args.search);
 
-    let mut coordinator = solver.listen(&problem, &listener)?;
+    let mut coordinator = open.coordinate(&solver, &problem)?;
     if let Some(path) = &args.address_file {
         output::write_whole(path, format!("{}\n", coordinator.advertised()).as_bytes())?;
     }

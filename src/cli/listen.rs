@@ -11,10 +11,10 @@ use super::{Failure, given};
 #[derive(clap::Args)]
 #[command(next_help_heading = "Network")]
 pub struct ListenArgs {
-    /// Where to listen, as host:port; port 0 picks a free one
+    /// Where to listen, as host:port; port 0 picks a free one, and :port means every address of IPv4 and IPv6
     #[arg(long, value_name = "ADDRESS", default_value = "127.0.0.1:7421")]
     listen: String,
-    /// The host that workers are told to dial [default: that of --listen; for 0.0.0.0, this machine's name]
+    /// The host that workers are told to dial [default: that of --listen; for every address, this machine's name]
     #[arg(long, value_name = "HOST")]
     advertise: Option<String>,
     /// A file that holds a shared secret, which workers and `status` must then have
@@ -29,7 +29,7 @@ pub struct ListenArgs {
     /// The certificate's private key (PEM)
     #[arg(long, value_name = "FILE", requires = "tls_cert")]
     tls_key: Option<PathBuf>,
-    /// A worker that is silent for this long loses its jobs [default: 10]
+    /// A worker that is silent for this long loses its jobs [default: 10; up to 60 among thousands of workers]
     #[arg(long, value_name = "SECONDS", value_parser = lease)]
     lease_timeout: Option<Duration>,
 }

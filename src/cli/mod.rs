@@ -7,6 +7,7 @@ mod connection;
 mod context;
 mod coordinator;
 mod design;
+mod estimate;
 mod evaluate;
 mod failure;
 mod format;
@@ -60,6 +61,7 @@ struct Cli {
 enum Command {
     Evaluate(evaluate::Args),
     Solve(solve::Args),
+    Estimate(estimate::Args),
     Bound(bound::Args),
     Sweep(sweep::Args),
     Coordinator(coordinator::Args),
@@ -87,6 +89,7 @@ impl Command {
         match self {
             Self::Evaluate(args) => evaluate::run(args, context),
             Self::Solve(args) => solve::run(args, context),
+            Self::Estimate(args) => estimate::run(args, context),
             Self::Bound(args) => bound::run(args, context),
             Self::Sweep(args) => sweep::run(args, context),
             Self::Coordinator(args) => coordinator::run(args, context),

@@ -9,7 +9,7 @@ use super::logging::{self, LogArgs, LogFormat};
 use super::text;
 
 const HEADER: &str =
-    "   seconds       nodes      open  explored         bound     incumbent      gap  efficiency";
+    "   seconds       nodes      open  explored         bound     incumbent      gap  efficiency  time left";
 
 pub struct Progress {
     format: LogFormat,
@@ -51,6 +51,9 @@ impl Progress {
                 objective = outcome.objective(),
                 gap = outcome.gap(),
                 efficiency = outcome.efficiency(),
+                seconds_left = outcome.time_left().map(|left| left.likely),
+                seconds_left_low = outcome.time_left().map(|left| left.low),
+                seconds_left_high = outcome.time_left().map(|left| left.high),
                 "progress"
             );
         } else {
@@ -74,7 +77,7 @@ impl Drop for Progress {
 
 fn row(outcome: &Outcome, improved: bool) -> String {
     format!(
-        "{}{:9.2} {:11} {:9} {:8.2}% {:>13} {:>13} {:>8} {:>11}",
+        "{}{:9.2} {:11} {:9} {:8.2}% {:>13} {:>13} {:>8} {:>11}{}",
         if improved { '*' } else { ' ' },
         outcome.elapsed().as_secs_f64(),
         outcome.nodes(),
@@ -84,5 +87,6 @@ fn row(outcome: &Outcome, improved: bool) -> String {
         text::value(outcome.objective()),
         text::gap(outcome.gap()),
         text::percent(outcome.efficiency(), 2),
+        outcome.time_left().map_or_else(String::new, |left| format!("  {}", text::about(left))),
     )
 }

@@ -82,12 +82,7 @@ impl<'a> Reporter<'a> {
     }
 
     fn to_json(&self, outcome: &Outcome) -> Value {
-        let mut json = result::to_json(outcome, self.shape);
-        result::add_runs(&mut json, self.matrix.as_ref(), outcome.subset().unwrap_or_default());
-        if self.lists_alternatives {
-            json["alternatives"] = result::alternatives(outcome, self.matrix.as_ref());
-        }
-        json
+        result::of_search(outcome, self.shape, self.matrix.as_ref(), self.lists_alternatives)
     }
 
     /// Takes note of a moment of the search.
@@ -118,13 +113,7 @@ impl<'a> Reporter<'a> {
         let printed = if context.json { output::print_json(&json) } else { output::print(summary) };
         let drawn = files.plot.as_ref().map_or(Ok(()), |path| history.figure(shape.to_string()).save(path));
         saved.and(printed).and(drawn)?;
-        if outcome.has_unsaved_work() {
-            // Not a signal's exit status, which tells a scheduler that the search can go on.
-            return Err(Failure::other(
-                "the checkpoint was not written, so the search cannot go on from where it stopped",
-            ));
-        }
-        Ok(if outcome.status() == Status::Interrupted { context.exit_code() } else { ExitCode::SUCCESS })
+        result::exit_code(outcome, context)
     }
 }
 

@@ -1,11 +1,12 @@
 //! The result of a search, as JSON and as CSV rows.
 
 use std::fmt::{self, Display};
+use std::process::ExitCode;
 
-use gmesp::{Alternative, Matrix, Outcome, Problem, RootBound};
+use gmesp::{Alternative, Matrix, Outcome, Problem, RootBound, Seconds, Status};
 use serde_json::{Value, json};
 
-use super::runs;
+use super::{Context, Failure, runs};
 
 /// What a result says of its problem. Where loading was stopped, n and t may not be known.
 #[derive(Clone, Copy)]
@@ -104,6 +105,39 @@ pub fn to_json(outcome: &Outcome, shape: Shape) -> Value {
         },
         "warnings": outcome.warnings(),
     })
+}
+
+/// The same with the runs of a design by factors and, if they are to be listed, the alternatives.
+pub fn of_search(
+    outcome: &Outcome,
+    shape: Shape,
+    matrix: Option<&Matrix>,
+    lists_alternatives: bool,
+) -> Value {
+    let mut json = to_json(outcome, shape);
+    add_runs(&mut json, matrix, outcome.subset().unwrap_or_default());
+    if lists_alternatives {
+        json["alternatives"] = alternatives(outcome, matrix);
+    }
+    json
+}
+
+/// Adds an estimate under this name, and the ends of its range; null for none.
+pub fn add_seconds(result: &mut Value, name: &str, time: Option<Seconds>) {
+    result[name] = time.map(|time| time.likely).into();
+    result[format!("{name}_low")] = time.map(|time| time.low).into();
+    result[format!("{name}_high")] = time.map(|time| time.high).into();
+}
+
+/// How the process ends after a search.
+pub fn exit_code(outcome: &Outcome, context: &Context) -> Result<ExitCode, Failure> {
+    if outcome.has_unsaved_work() {
+        // Not a signal's exit status, which tells a scheduler that the search can go on.
+        return Err(Failure::other(
+            "the checkpoint was not written, so the search cannot go on from where it stopped",
+        ));
+    }
+    Ok(if outcome.status() == Status::Interrupted { context.exit_code() } else { ExitCode::SUCCESS })
 }
 
 /// Adds the table of its `subset`, from 0, to a result, where the input is factors.

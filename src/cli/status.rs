@@ -34,6 +34,7 @@ pub fn run(args: Args, context: &Context) -> Result<ExitCode, Failure> {
     if context.json {
         let mut status = result::to_json(&state.outcome, shape);
         status["nodes_per_second"] = state.nodes_per_second.into();
+        result::add_seconds(&mut status, "seconds_left", state.outcome.time_left());
         status["pool"] = json!({ "nodes": state.pool_nodes, "bytes": state.pool_bytes });
         if state.outcome.alternatives().len() > 1 {
             status["alternatives"] = result::alternatives(&state.outcome, None);
@@ -68,6 +69,7 @@ fn in_words(state: &State, shape: Shape, workers: &[Value]) -> String {
         "Nodes",
         format!("{nodes} at {:.0} a second; {explored:.1}% explored", state.nodes_per_second),
     ));
+    lines.extend(outcome.time_left().map(|left| ("Time left", text::about(left))));
     let (pooled, mebibytes) = (state.pool_nodes, state.pool_bytes as f64 / 1048576.0);
     let leased = outcome.open_nodes().saturating_sub(pooled);
     lines.push((

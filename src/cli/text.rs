@@ -1,5 +1,7 @@
 //! Text and numbers as people read them.
 
+use gmesp::Seconds;
+
 /// Whether a character would steer a terminal, or reorder the text around it.
 pub fn is_control(character: char) -> bool {
     character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
@@ -37,6 +39,23 @@ pub fn gap(gap: Option<f64>) -> String {
 pub fn percent(share: Option<f64>, decimals: usize) -> String {
     let scale = 10f64.powi(decimals as i32);
     share.map_or("-".into(), |share| format!("{:.decimals$}%", (100.0 * share * scale).floor() / scale))
+}
+
+/// A rough time, in the unit that suits it.
+pub fn time(seconds: f64) -> String {
+    const UNITS: [(&str, f64); 4] =
+        [("years", 31_557_600.0), ("days", 86_400.0), ("h", 3600.0), ("min", 60.0)];
+    let (unit, length) = UNITS.into_iter().find(|(_, length)| seconds >= 2.0 * length).unwrap_or(("s", 1.0));
+    match seconds / length {
+        amount if amount >= 1e4 => format!("{amount:.0e} {unit}"),
+        amount if amount >= 9.95 => format!("{amount:.0} {unit}"),
+        amount => format!("{:.1} {unit}", amount.max(0.1)),
+    }
+}
+
+/// An estimate with its range, as in "5.0 min (2.0 min to 14 min)".
+pub fn about(estimate: Seconds) -> String {
+    format!("{} ({} to {})", time(estimate.likely), time(estimate.low), time(estimate.high))
 }
 
 /// "1 node", "2 nodes".
@@ -82,6 +101,12 @@ mod tests {
         let shown =
             [(0.979, 0), (0.999_999, 2), (1.0, 2)].map(|(share, decimals)| percent(Some(share), decimals));
         assert_eq!(shown, ["97%", "99.99%", "100.00%"]);
+    }
+
+    #[test]
+    fn times_have_the_unit_that_suits_them() {
+        let shown = [0.0, 9.97, 119.0, 300.0, 1e5, 1e7, 1e30].map(time);
+        assert_eq!(shown, ["0.1 s", "10 s", "119 s", "5.0 min", "28 h", "116 days", "3e22 years"]);
     }
 
     #[test]

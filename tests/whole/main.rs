@@ -4,6 +4,7 @@ mod bound;
 mod cluster;
 mod designs;
 mod docs;
+mod estimate;
 mod formats;
 mod library;
 mod promises;

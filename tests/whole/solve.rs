@@ -203,9 +203,9 @@ fn logs_are_rows_or_json_or_nothing() {
     let small = Small::new();
     let log = |options| ends_with(0, &mut small.gmesp(&format!("solve c.csv -s 4 {options}"))).1;
     assert!(
-        log("")
-            .lines()
-            .any(|line| line.ends_with("explored         bound     incumbent      gap  efficiency"))
+        log("").lines().any(
+            |line| line.ends_with("explored         bound     incumbent      gap  efficiency  time left")
+        )
     );
     assert_eq!(log("--quiet"), "");
     let lines: Vec<Value> =

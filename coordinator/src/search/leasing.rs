@@ -2,11 +2,12 @@
 
 use std::time::Duration;
 
-use gmesp_common::{Budget, Job, Pseudocosts, Subproblem, tolerance};
+use gmesp_common::{Budget, Job, Placement, Pseudocosts, Subproblem, tolerance};
 
 use super::pacing::{Length, Pace};
+use super::pool::Node;
 use super::roster::{Lease, Seat};
-use super::{Order, Search};
+use super::{JobId, Order, Search};
 
 /// The share of a time or node limit after which the search gives up on a proof and lowers the
 /// bound instead. The bound falls with the logarithm of the effort, so the rest is enough.
@@ -18,33 +19,75 @@ const LOOSE_GAP: f64 = 0.05;
 /// A pool with this many nodes is not about to run dry, however many threads there are.
 const THIN_POOL: usize = 32;
 
+/// What a seat is to be leased.
+pub(super) struct Plan {
+    pub nodes: Vec<Node>,
+    pub length: Length,
+    /// Before the run's limits cut it.
+    pub budget: Budget,
+    pub placement: Placement,
+}
+
 impl Search {
-    pub(super) fn lease_to_idle_threads(&mut self, now: Duration) {
-        while !self.pool.is_empty() && self.unreserved_nodes() > 0 {
-            let Some(mut seat) = self.roster.idle.pop() else { return };
-            let length = self.job_length(now);
-            let budget = self.budget(length, now);
-            let batch = self.pacing.batch(length, self.pool.len(), self.roster.idle.len());
-            let nodes: Vec<_> = std::iter::from_fn(|| self.pool.pop()).take(batch).collect();
-            let job = Box::new(Job {
-                subproblems: nodes.iter().map(|node| Subproblem::clone(&node.subproblem)).collect(),
-                incumbent: self.ledger.ranking.best().cloned(),
-                threshold: self.ledger.ranking.threshold(),
-                budget,
-                pseudocosts: self.lesson(&mut seat),
-            });
-            let bound = nodes.iter().map(|node| node.subproblem.bound).fold(f64::NEG_INFINITY, f64::max);
-            let id = self.roster.begin_lease(Lease { seat, nodes, bound, budget, length });
-            self.orders.push((seat.worker, Order::Lease { thread: seat.thread, id, job }));
+    pub(super) fn lease_to_idle_seats(&mut self, now: Duration) {
+        self.begin_round_if_due(now);
+        while self.pooled() > 0 && self.unreserved_nodes() > 0 {
+            let Some(seat) = self.roster.idle.pop() else { return };
+            if let Some((node, weight)) = self.next_probe(now) {
+                let placement = seat.thread.map_or(Placement::Shared { best_first: 0 }, Placement::Thread);
+                let (length, budget) = (Length::Probe, self.pacing.budget(Length::Probe, self.roster.seats));
+                let budget = Budget { time: budget.time.min(self.longest_probe()), ..budget };
+                let id = self.lease(seat, Plan { nodes: vec![node], length, budget, placement }, now);
+                self.sampler.await_report(id, weight);
+                continue;
+            }
+            let plan = match seat.thread {
+                Some(thread) => self.plan_for_thread(thread, now),
+                None => self.plan_for_worker(seat.threads, now),
+            };
+            self.lease(seat, plan, now);
         }
-        while self.pool.is_empty()
-            && let Some((worker, job)) = self.roster.job_to_share()
+        while let Some((due, worker, job)) = self.next_recall()
+            && due <= now
         {
+            self.roster.note_recall();
             self.orders.push((worker, Order::Recall(job)));
         }
     }
 
-    /// The length of the job for a thread that has just been taken off the idle list.
+    fn lease(
+        &mut self,
+        mut seat: Seat,
+        Plan { nodes, length, budget, placement }: Plan,
+        now: Duration,
+    ) -> JobId {
+        let budget = self.within_limits(budget, seat.threads, now);
+        let job = Box::new(Job {
+            subproblems: nodes.iter().map(|node| Subproblem::clone(&node.subproblem)).collect(),
+            incumbent: self.ledger.ranking.best().cloned(),
+            threshold: self.ledger.ranking.threshold(),
+            budget,
+            pseudocosts: self.lesson(&mut seat),
+            is_probe: length == Length::Probe,
+        });
+        let bound = nodes.iter().map(|node| node.subproblem.bound).fold(f64::NEG_INFINITY, f64::max);
+        let id = self.roster.begin_lease(Lease { seat, nodes, bound, budget, length, begun: now });
+        self.orders.push((seat.worker, Order::Lease { placement, id, job }));
+        id
+    }
+
+    /// For a thread that has just been taken off the idle list.
+    fn plan_for_thread(&mut self, thread: usize, now: Duration) -> Plan {
+        let length = self.job_length(now);
+        let batch = self.pacing.batch(length, self.pool.len(), self.roster.idle.len());
+        Plan {
+            nodes: std::iter::from_fn(|| self.pool.pop()).take(batch).collect(),
+            length,
+            budget: self.pacing.budget(length, self.roster.seats),
+            placement: Placement::Thread(thread),
+        }
+    }
+
     fn job_length(&self, now: Duration) -> Length {
         let solo = self.pacing.pace == Pace::Solo;
         let at_root = self.ledger.statistics.nodes == 0;
@@ -55,15 +98,17 @@ impl Search {
             Length::Split
         } else if self.should_tighten(now) {
             Length::Tighten
-        } else if !solo && self.pool.len() < self.roster.threads.min(THIN_POOL) {
+        } else if self.is_only_sampling(now)
+            || (!solo && self.pool.len() < self.roster.threads.min(THIN_POOL))
+        {
             Length::Short
         } else {
             Length::Long
         }
     }
 
-    fn should_tighten(&self, now: Duration) -> bool {
-        if self.pool.is_depth_first() {
+    pub(super) fn should_tighten(&self, now: Duration) -> bool {
+        if self.pool.is_depth_first() || self.settings.is_estimating {
             return false;
         }
         let threshold = self.ledger.ranking.threshold();
@@ -73,25 +118,29 @@ impl Search {
         threshold.is_finite() && (loose || rest.nodes == 0 || rest.time.is_zero())
     }
 
-    fn until_tightening(&self, now: Duration) -> Budget {
+    pub(super) fn until_tightening(&self, now: Duration) -> Budget {
         let nodes = self.settings.node_limit.map_or(u64::MAX, |limit| (limit as f64 * TIGHTEN_AFTER) as u64);
         let time = self.settings.time_limit.map_or(Duration::MAX, |limit| limit.mul_f64(TIGHTEN_AFTER));
         Budget { nodes: nodes.saturating_sub(self.nodes_of_this_run()), time: time.saturating_sub(now) }
     }
 
-    fn budget(&self, length: Length, now: Duration) -> Budget {
+    fn within_limits(&self, Budget { mut nodes, mut time }: Budget, threads: usize, now: Duration) -> Budget {
         const SHORTEST_CUT: Duration = Duration::from_millis(50);
-        let Budget { mut nodes, mut time } = self.pacing.budget(length, self.roster.threads);
         let rest = self.until_tightening(now);
         if rest.nodes > 0 && !rest.time.is_zero() {
             nodes = nodes.min(rest.nodes);
             time = time.min(rest.time);
         }
+        if let Some(rest) = self.warm_up().and_then(|end| end.checked_sub(now)) {
+            time = time.min(rest);
+        }
         if self.settings.checkpoint.is_some() {
             // Only what has been reported can be saved.
             time = time.min(self.settings.checkpoint_every.max(SHORTEST_CUT));
         }
-        Budget { nodes: nodes.min(self.unreserved_nodes().div_ceil(self.roster.threads as u64)), time }
+        let unreserved = self.unreserved_nodes();
+        let fair_share = unreserved.div_ceil(self.roster.threads as u64).saturating_mul(threads as u64);
+        Budget { nodes: nodes.min(fair_share).min(unreserved), time }
     }
 
     /// How many more nodes may be promised to threads within the node limit.
@@ -101,11 +150,11 @@ impl Search {
     }
 
     /// The totals, each time the search has grown by a share: averages move little in between.
-    /// The share rises from 1/64 to a quarter with the number of threads, and so with the cost.
+    /// The share rises from 1/64 to a quarter with the number of seats, and so with the cost.
     fn lesson(&self, seat: &mut Seat) -> Option<Pseudocosts> {
         let nodes = self.ledger.statistics.nodes;
         let knows_all = self.pacing.pace == Pace::Solo && self.nodes_of_this_run() > 0;
-        if knows_all || nodes - seat.taught_at <= seat.taught_at / (64 / self.roster.threads as u64).max(4) {
+        if knows_all || nodes - seat.taught_at <= seat.taught_at / (64 / self.roster.seats as u64).max(4) {
             return None;
         }
         seat.taught_at = nodes;

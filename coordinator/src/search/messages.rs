@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use gmesp_common::{Incumbent, InvalidCut, Job, Report};
+use gmesp_common::{Incumbent, InvalidCut, Job, Placement, Report};
 
 /// One connection of a worker, or one thread of this process. Never used twice in a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -12,18 +12,24 @@ pub struct WorkerId(pub u64);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct JobId(pub u64);
 
+/// What a worker offers.
+#[derive(Clone, Debug)]
+pub struct Profile {
+    /// What to call it.
+    pub name: String,
+    /// Its threads.
+    pub threads: usize,
+    /// Whether they share a job. Otherwise each is leased its own.
+    pub shares_jobs: bool,
+    /// The silence after which it is taken for dead.
+    pub lease: Duration,
+}
+
 /// Something that happened.
 #[derive(Clone, Debug)]
 pub enum Event {
     /// A worker is ready for jobs.
-    Joined {
-        /// Its new number.
-        worker: WorkerId,
-        /// What to call it.
-        name: String,
-        /// How many jobs it does at once.
-        threads: usize,
-    },
+    Joined(WorkerId, Profile),
     /// A worker said something. What a worker that is gone says is ignored.
     Heard(WorkerId, News),
     /// A worker's connection ended.
@@ -83,6 +89,8 @@ pub enum News {
         /// What went wrong.
         reason: String,
     },
+    /// Its threads share jobs, and some are idle while others end the jobs that it holds.
+    Asking,
     /// It wants no more jobs, and is about to report those it has.
     Leaving,
 }
@@ -90,10 +98,10 @@ pub enum News {
 /// What a worker is told.
 #[derive(Clone, Debug)]
 pub enum Order {
-    /// Do a job on an idle thread.
+    /// Do a job.
     Lease {
-        /// The thread, counting from 0.
-        thread: usize,
+        /// On which threads.
+        placement: Placement,
         /// The number to report it under.
         id: JobId,
         /// The work.

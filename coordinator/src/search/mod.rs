@@ -3,6 +3,9 @@
 //! After every event, each feasible subset lies in a pooled or leased node, is in the ranking, or is
 //! no better than the greater of the ranking's threshold and the discarded bound.
 
+mod dealing;
+mod forecast;
+mod heap;
 mod leasing;
 mod ledger;
 mod messages;
@@ -10,6 +13,8 @@ mod pacing;
 mod pool;
 mod reports;
 mod roster;
+mod sampler;
+mod sampling;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -17,13 +22,16 @@ use std::time::Duration;
 use gmesp_common::{InvalidCut, Outcome, Problem, Settings, Status, tolerance};
 
 pub use ledger::{Checked, Ledger, Snapshot};
-pub use messages::{Dismissal, Event, Fault, JobId, News, Order, WorkerId};
+pub use messages::{Dismissal, Event, Fault, JobId, News, Order, Profile, WorkerId};
 pub use pacing::Pace;
 pub use roster::Worker;
 
+use forecast::Forecast;
 use pacing::Pacing;
 use pool::{Node, Pool};
 use roster::Roster;
+use sampler::Sampler;
+use sampling::Rounds;
 
 /// How long a stopped search waits for the jobs that it has recalled.
 const GRACE: Duration = Duration::from_millis(300);
@@ -54,6 +62,11 @@ pub struct Search {
     pool: Pool,
     roster: Roster,
     pacing: Pacing,
+    sampler: Sampler,
+    rounds: Rounds,
+    forecast: Forecast,
+    /// Seeded, so that a run on one thread repeats.
+    random: fastrand::Rng,
     orders: Vec<(WorkerId, Order)>,
     explored: f64,
     earlier_nodes: u64,
@@ -78,20 +91,24 @@ impl Search {
             pool: Pool::new(settings.memory_limit),
             roster: Roster::default(),
             pacing: Pacing::new(pace, problem.n()),
+            sampler: Sampler::default(),
+            rounds: Rounds::default(),
+            forecast: Forecast::default(),
+            random: fastrand::Rng::with_seed(0),
             orders: Vec::new(),
             explored: 1.0 - from.open.iter().map(|node| node.share).sum::<f64>(),
             earlier_nodes: from.ledger.statistics.nodes,
             effort: Effort::default(),
             revision: 0,
             last_loss: None,
-            next_expiry: Duration::ZERO,
+            next_expiry: Duration::MAX,
             checked: None,
             stop: None,
             over: false,
             ledger: from.ledger,
             problem,
         };
-        from.open.into_iter().for_each(|subproblem| search.admit(Node { subproblem, strikes: 0 }));
+        from.open.into_iter().for_each(|subproblem| search.admit(Node { subproblem, strikes: 0 }, None));
         search
     }
 
@@ -102,7 +119,10 @@ impl Search {
             return Vec::new();
         }
         match event {
-            Event::Joined { worker, name, threads } => self.roster.join(worker, name, threads, now),
+            Event::Joined(worker, profile) => {
+                self.next_expiry = self.next_expiry.min(now.saturating_add(profile.lease));
+                self.roster.join(worker, profile, now);
+            }
             Event::Heard(worker, news) => self.hear(worker, news, now),
             Event::Lost(worker) => self.lose(worker, now),
             Event::Expelled(worker) => self.expel(worker, now),
@@ -116,7 +136,7 @@ impl Search {
         }
         match &self.stop {
             Some(stop) => self.over = self.roster.leased_nodes == 0 || now >= stop.deadline,
-            None => self.lease_to_idle_threads(now),
+            None => self.lease_to_idle_seats(now),
         }
         std::mem::take(&mut self.orders)
     }
@@ -129,9 +149,10 @@ impl Search {
     /// When [`Event::Tick`] is next needed.
     pub fn next_tick(&self) -> Duration {
         let expiry = if self.roster.workers.is_empty() { Duration::MAX } else { self.next_expiry };
+        let recall = self.next_recall().map(|(due, ..)| due);
         match &self.stop {
             Some(stop) => stop.deadline,
-            None => self.settings.time_limit.unwrap_or(Duration::MAX).min(expiry),
+            None => self.settings.time_limit.into_iter().chain(recall).fold(expiry, Duration::min),
         }
     }
 
@@ -160,7 +181,7 @@ impl Search {
 
     /// The state so far, called running.
     pub fn progress(&self, now: Duration) -> Outcome {
-        let open_nodes = (self.pool.len() + self.roster.leased_nodes) as u64;
+        let open_nodes = (self.pooled() + self.roster.leased_nodes) as u64;
         Outcome {
             status: Status::Running,
             incumbent: self.ledger.ranking.best().cloned(),
@@ -170,6 +191,9 @@ impl Search {
             open_nodes,
             explored: if open_nodes == 0 { 1.0 } else { self.explored.clamp(0.0, 1.0) },
             elapsed: now,
+            busy: self.effort.busy,
+            threads: self.roster.threads,
+            remaining: self.remaining(),
             statistics: self.ledger.statistics,
             warnings: Vec::new(),
             checkpoint_error: None,
@@ -179,7 +203,13 @@ impl Search {
     /// What a checkpoint holds. The nodes are shared, not copied.
     pub fn snapshot(&self) -> Snapshot {
         let leased = self.roster.leases().flat_map(|(_, lease)| &lease.nodes);
-        let open = self.pool.iter().chain(leased).map(|node| Arc::clone(&node.subproblem)).collect();
+        let open = self
+            .pool
+            .iter()
+            .chain(self.sampler.nodes())
+            .chain(leased)
+            .map(|node| Arc::clone(&node.subproblem))
+            .collect();
         Snapshot { ledger: self.ledger.clone(), open }
     }
 
@@ -200,7 +230,7 @@ impl Search {
 
     /// The nodes in the pool, and the memory that they take.
     pub fn pool_size(&self) -> (usize, usize) {
-        (self.pool.len(), self.pool.bytes())
+        (self.pooled(), self.pool.bytes())
     }
 
     /// What the workers have done so far.
@@ -213,12 +243,17 @@ impl Search {
         self.ledger.statistics.nodes - self.earlier_nodes
     }
 
+    /// The open nodes that are not leased.
+    fn pooled(&self) -> usize {
+        self.pool.len() + self.sampler.len()
+    }
+
     fn bound(&self) -> f64 {
         self.bound_of_others().max(self.ledger.value())
     }
 
     fn bound_of_others(&self) -> f64 {
-        self.pool.bound().max(self.roster.bound()).max(self.ledger.discarded_bound)
+        self.pool.bound().max(self.sampler.bound()).max(self.roster.bound()).max(self.ledger.discarded_bound)
     }
 
     /// Whether no subset outside the ranking beats its last by more than the gap. While it has an
@@ -230,7 +265,7 @@ impl Search {
 
     /// An empty tree counts as a gap limit until [`Self::result`] has looked at its gap.
     fn limit_met(&self, now: Duration) -> Option<Status> {
-        let closed = self.pool.is_empty() && self.roster.leased_nodes == 0;
+        let closed = self.pooled() == 0 && self.roster.leased_nodes == 0;
         if closed || self.is_within(self.settings.gap) {
             Some(Status::GapLimit)
         } else if self.settings.node_limit.is_some_and(|limit| self.nodes_of_this_run() >= limit) {
@@ -267,20 +302,16 @@ impl Search {
     }
 
     fn expire_leases(&mut self, now: Duration) {
-        let Pace::Network { lease } = self.pacing.pace else {
-            self.next_expiry = Duration::MAX;
-            return;
-        };
         if now < self.next_expiry {
             return;
         }
-        let expiry = |worker: &Worker| worker.last_contact.saturating_add(lease);
+        let expiry = |worker: &Worker| worker.last_contact.saturating_add(worker.profile.lease);
         let silent: Vec<_> =
             self.workers().filter(|(_, worker)| now >= expiry(worker)).map(|(&id, _)| id).collect();
         for worker in silent {
             self.lose(worker, now);
             self.orders.push((worker, Order::Dismiss(Dismissal::Silent)));
         }
-        self.next_expiry = self.roster.workers.values().map(expiry).min().unwrap_or(now);
+        self.next_expiry = self.roster.workers.values().map(expiry).min().unwrap_or(Duration::MAX);
     }
 }

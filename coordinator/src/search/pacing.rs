@@ -11,11 +11,8 @@ pub enum Pace {
     Solo,
     /// Several threads of this process.
     Threads,
-    /// Workers that send messages, and lose their leases when silent for this long.
-    Network {
-        /// The silence after which a worker is taken for dead.
-        lease: Duration,
-    },
+    /// Workers that send messages.
+    Network,
 }
 
 /// What a job is for.
@@ -29,10 +26,15 @@ pub(super) enum Length {
     Tighten,
     /// Close subtrees. Children inherit their parents' cuts only within a job.
     Long,
+    /// Show what a node of the sample costs, and what lies below it.
+    Probe,
 }
 
 /// The most subproblems in a job.
 const BATCH_LIMIT: usize = 64;
+
+/// The nodes of a probe. With fewer, more of them lack their parent's cut; with more, a round has fewer probes.
+const PROBE_NODES: u64 = 4;
 
 /// Half of what a message may hold, so that a report's open nodes always fit.
 const NODE_BYTES_IN_A_MESSAGE: usize = 8 << 20;
@@ -43,6 +45,8 @@ pub(super) struct Pacing {
     /// How many subproblems have lately filled a long job.
     batch: f64,
     batch_limit: usize,
+    /// How many subproblems a message surely has room for.
+    fitting: usize,
     message_nodes: u64,
 }
 
@@ -52,19 +56,20 @@ impl Pacing {
         let batch_limit = (fitting / 4).clamp(1, BATCH_LIMIT);
         // A depth-first search leaves at most one node open at each of its n levels.
         let message_nodes = if fitting > n + batch_limit { 1 << 32 } else { fitting.max(1) as u64 };
-        Self { pace, batch: 1.0, batch_limit, message_nodes }
+        Self { pace, batch: 1.0, batch_limit, fitting, message_nodes }
     }
 
-    /// Over a network, jobs grow with the number of threads, which caps the rate of messages.
-    pub fn budget(&self, length: Length, threads: usize) -> Budget {
+    /// Over a network, jobs grow with the number of seats, which caps the rate of messages.
+    pub fn budget(&self, length: Length, seats: usize) -> Budget {
         let ms = Duration::from_millis;
-        let per_thread = |micros: u64| Duration::from_micros(micros * threads as u64);
+        let per_seat = |micros: u64| Duration::from_micros(micros * seats as u64);
         let timed = |time: Duration| (self.message_nodes, time.min(ms(8000)));
         let (nodes, time) = match (self.pace, length) {
-            (Pace::Network { .. }, Length::Split) => timed(per_thread(100)),
-            (Pace::Network { .. }, Length::Short) => timed(per_thread(400).max(ms(5))),
-            (Pace::Network { .. }, Length::Tighten) => timed(per_thread(1000).max(ms(20))),
-            (Pace::Network { .. }, Length::Long) => timed(per_thread(2000).max(ms(250))),
+            (_, Length::Probe) => (self.message_nodes.min(PROBE_NODES), ms(5000)),
+            (Pace::Network, Length::Split) => timed(per_seat(100)),
+            (Pace::Network, Length::Short) => timed(per_seat(400).max(ms(5))),
+            (Pace::Network, Length::Tighten) => timed(per_seat(1000).max(ms(20))),
+            (Pace::Network, Length::Long) => timed(per_seat(4000).max(ms(250))),
             (_, Length::Split) => (1, ms(5000)),
             (_, Length::Tighten) => (2, ms(5000)),
             (_, Length::Short) => (16, ms(20)),
@@ -77,6 +82,11 @@ impl Pacing {
     /// How many subproblems to lease at once, leaving plenty for the idle threads.
     pub fn batch(&self, length: Length, pooled: usize, idle: usize) -> usize {
         if length == Length::Long { (self.batch as usize).min(pooled / (4 * (idle + 1))).max(1) } else { 1 }
+    }
+
+    /// The most subproblems in a job that so many threads share.
+    pub fn greatest_hand(&self, threads: usize) -> usize {
+        (BATCH_LIMIT * threads.div_ceil(16)).min(self.fitting / 4).max(1)
     }
 
     /// Learns from a long job that carried `carried` subproblems. Most open nodes are roots of

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use gmesp_common::{Incumbent, Report, Subproblem};
 
+use super::forecast::Cost;
 use super::pacing::Length;
 use super::pool::Node;
 use super::roster::Lease;
@@ -30,12 +31,13 @@ impl Search {
         let mut verdict = Ok(());
         match news {
             News::Alive => {}
+            News::Asking => self.roster.free_seat(id),
             News::Leaving => self.roster.retire(id),
             News::Found(claim) => verdict = self.offer(&claim),
             News::Reported { job, report, busy } => verdict = self.accept(id, job, *report, busy),
             News::Failed { job, reason } => {
                 if let Some(lease) = self.roster.end_lease(id, job) {
-                    self.take_back(lease, STRIKES_FOR_FAILURE, &reason, now);
+                    self.take_back((job, lease), STRIKES_FOR_FAILURE, &reason, now);
                 }
             }
         }
@@ -63,25 +65,33 @@ impl Search {
         }
     }
 
-    fn take_back(&mut self, lease: Lease, strikes: u8, reason: &str, now: Duration) {
+    fn take_back(&mut self, (job, lease): (JobId, Lease), strikes: u8, reason: &str, now: Duration) {
+        let weight = self.sampler.end_job(job, Cost::default());
         for mut node in lease.nodes.into_iter().rev() {
             node.strikes = node.strikes.saturating_add(strikes);
             if node.strikes >= STRIKE_LIMIT {
                 self.stop(Err(Fault::Failed(format!("a job failed again and again (last: {reason})"))), now);
             }
-            self.admit(node);
+            self.admit(node, weight);
         }
     }
 
-    /// Puts a node in the pool, unless the incumbent prunes it.
-    pub(super) fn admit(&mut self, node: Node) {
-        if node.subproblem.bound > self.pruning_threshold() {
-            self.pool.push(node);
-        } else {
-            self.ledger.discard(node.subproblem.bound);
-            self.ledger.statistics.pruned = self.ledger.statistics.pruned.saturating_add(1);
-            self.explored += node.subproblem.share;
+    /// Puts a node in the pool, unless the incumbent prunes it. One with a weight may join the sample.
+    pub(super) fn admit(&mut self, node: Node, weight: Option<f64>) {
+        if node.subproblem.bound <= self.pruning_threshold() {
+            return self.prune(&node.subproblem);
         }
+        let not_drawn = match weight {
+            Some(weight) => self.sampler.offer(node, weight, &mut self.random),
+            None => Some(node),
+        };
+        not_drawn.into_iter().for_each(|node| self.pool.push(node));
+    }
+
+    fn prune(&mut self, node: &Subproblem) {
+        self.ledger.discard(node.bound);
+        self.ledger.statistics.pruned = self.ledger.statistics.pruned.saturating_add(1);
+        self.explored += node.share;
     }
 
     fn pruning_threshold(&self) -> f64 {
@@ -102,11 +112,10 @@ impl Search {
         if threshold == before {
             return Ok(());
         }
-        self.pool.prune(self.pruning_threshold(), |pruned| {
-            self.ledger.discard(pruned.bound);
-            self.ledger.statistics.pruned = self.ledger.statistics.pruned.saturating_add(1);
-            self.explored += pruned.share;
-        });
+        let cutoff = self.pruning_threshold();
+        for node in self.pool.extract(|node| node.subproblem.bound <= cutoff) {
+            self.prune(&node.subproblem);
+        }
         self.orders.extend(self.roster.workers.keys().map(|&worker| (worker, Order::Incumbent(threshold))));
         Ok(())
     }
@@ -126,7 +135,7 @@ impl Search {
         if report.statistics.nodes > lease.budget.nodes + NODES_OVER_BUDGET {
             return Err("far more nodes than its budget");
         }
-        report.open.iter_mut().try_for_each(|child| fit_into(child, lease, self.problem.n()))?;
+        fit_into(&mut report.open, lease, self.problem.n())?;
         report.improved.iter().chain(&report.runners_up).try_for_each(|claim| self.offer(claim))?;
         let Some(lease) = self.roster.end_lease(id, job) else { return Ok(()) };
 
@@ -140,29 +149,36 @@ impl Search {
         if let Some(worker) = self.roster.workers.get_mut(&id) {
             worker.nodes = worker.nodes.saturating_add(nodes);
         }
-        if lease.length == Length::Long {
+        if lease.length == Length::Long && lease.seat.thread.is_some() {
             self.pacing.observe(lease.nodes.len(), lease.budget, nodes, busy, report.open.is_empty());
         }
+        self.rounds.spent_jobs += u64::from(lease.length == Length::Long && !report.open.is_empty());
         let leased_share: f64 = lease.nodes.iter().map(|node| node.subproblem.share).sum();
         self.explored += leased_share - report.open.iter().map(|child| child.share).sum::<f64>();
         report.open.sort_by(|a, b| b.share.total_cmp(&a.share));
+        let weight = self.sampler.end_job(job, Cost { seconds: busy.as_secs_f64(), nodes: nodes as f64 });
         for child in report.open {
-            self.admit(Node { subproblem: Arc::new(child), strikes: 0 });
+            self.admit(Node { subproblem: Arc::new(child), strikes: 0 }, weight);
         }
         Ok(())
     }
 }
 
-/// Checks that a node lies inside the lease, and gives it no more than its parent had, so that
+/// Checks that each node lies inside the lease, and gives it no more than its parent had, so that
 /// the global bound cannot rise.
-fn fit_into(child: &mut Subproblem, lease: &Lease, n: usize) -> Result<(), &'static str> {
-    if !child.is_valid(n) {
-        return Err("a node whose variables, bound, share or warm start are out of range");
+fn fit_into(open: &mut [Subproblem], lease: &Lease, n: usize) -> Result<(), &'static str> {
+    // A node's parent is mostly that of the one before, or the next.
+    let mut last = 0;
+    for child in open {
+        if !child.is_valid(n) {
+            return Err("a node whose variables, bound, share or warm start are out of range");
+        }
+        last = ((last..lease.nodes.len()).chain(0..last))
+            .find(|&at| lease.nodes[at].subproblem.contains(child))
+            .ok_or("a node that lies outside its job")?;
+        let parent = &lease.nodes[last].subproblem;
+        child.bound = child.bound.min(parent.bound);
+        child.share = child.share.min(parent.share);
     }
-    let parent = (lease.nodes.iter().map(|node| &node.subproblem))
-        .find(|parent| parent.contains(child))
-        .ok_or("a node that lies outside its job")?;
-    child.bound = child.bound.min(parent.bound);
-    child.share = child.share.min(parent.share);
     Ok(())
 }

@@ -3,19 +3,17 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
-use gmesp_common::Budget;
+use gmesp_common::{Budget, Ordered};
 
 use super::pacing::Length;
-use super::pool::{Bound, Node};
-use super::{JobId, WorkerId};
+use super::pool::Node;
+use super::{JobId, Profile, WorkerId};
 
 /// A worker that is part of the search.
 #[derive(Clone, Debug)]
 pub struct Worker {
-    /// What to call it.
-    pub name: String,
-    /// How many jobs it does at once.
-    pub threads: usize,
+    /// What it offers.
+    pub profile: Profile,
     /// The nodes of its accepted reports.
     pub nodes: u64,
     /// When it was last heard from, since the run began.
@@ -23,14 +21,25 @@ pub struct Worker {
     /// The jobs that it holds.
     pub jobs: BTreeSet<JobId>,
     leaving: bool,
+    /// Where its threads share jobs: its one seat, unless that is idle.
+    taken_seat: Option<Seat>,
 }
 
-/// One thread of a worker.
+impl Worker {
+    fn seats(&self) -> usize {
+        if self.profile.shares_jobs { 1 } else { self.profile.threads }
+    }
+}
+
+/// What a job is leased to: one thread of a worker, or all its threads together.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Seat {
     pub worker: WorkerId,
-    pub thread: usize,
-    /// The search's node count when the thread was last sent what has been learned.
+    /// `None` for all.
+    pub thread: Option<usize>,
+    /// How many threads that is.
+    pub threads: usize,
+    /// The search's node count when it was last sent what has been learned.
     pub taught_at: u64,
 }
 
@@ -41,6 +50,7 @@ pub(super) struct Lease {
     pub bound: f64,
     pub budget: Budget,
     pub length: Length,
+    pub begun: Duration,
 }
 
 #[derive(Debug, Default)]
@@ -50,28 +60,46 @@ pub(super) struct Roster {
     pub idle: Vec<Seat>,
     /// The threads of all the workers.
     pub threads: usize,
+    /// Their seats.
+    pub seats: usize,
     /// The subproblems in all the leases.
     pub leased_nodes: usize,
     /// The sum of their node budgets.
     pub reserved_nodes: u64,
     leases: BTreeMap<JobId, Lease>,
-    bounds: BTreeSet<(Bound, JobId)>,
+    bounds: BTreeSet<(Ordered, JobId)>,
     /// Long jobs that have not been recalled.
-    recallable: BTreeSet<(Bound, JobId)>,
+    recallable: BTreeSet<(Ordered, JobId)>,
     long_jobs: usize,
     jobs_issued: u64,
 }
 
 impl Roster {
-    pub fn join(&mut self, worker: WorkerId, name: String, threads: usize, now: Duration) {
-        if self.workers.contains_key(&worker) {
+    pub fn join(&mut self, id: WorkerId, profile: Profile, now: Duration) {
+        if self.workers.contains_key(&id) {
             return;
         }
+        let seat = Seat { worker: id, thread: None, threads: profile.threads, taught_at: 0 };
+        if profile.shares_jobs {
+            self.idle.push(seat);
+        } else {
+            self.idle.extend((0..seat.threads).rev().map(|at| Seat { thread: Some(at), threads: 1, ..seat }));
+        }
         let jobs = BTreeSet::new();
-        self.workers
-            .insert(worker, Worker { name, threads, nodes: 0, last_contact: now, jobs, leaving: false });
-        self.idle.extend((0..threads).rev().map(|thread| Seat { worker, thread, taught_at: 0 }));
-        self.threads += threads;
+        let worker = Worker { profile, nodes: 0, last_contact: now, jobs, leaving: false, taken_seat: None };
+        self.threads += seat.threads;
+        self.seats += worker.seats();
+        self.workers.insert(id, worker);
+    }
+
+    /// Lets a worker whose threads share jobs have another. Each that it holds keeps a thread busy.
+    pub fn free_seat(&mut self, id: WorkerId) {
+        if let Some(worker) = self.workers.get_mut(&id)
+            && !worker.leaving
+            && worker.jobs.len() <= worker.profile.threads
+        {
+            self.idle.extend(worker.taken_seat.take());
+        }
     }
 
     /// Gives a worker no more jobs.
@@ -83,11 +111,12 @@ impl Roster {
     }
 
     /// Forgets a worker, and returns its leases.
-    pub fn remove(&mut self, id: WorkerId) -> Vec<Lease> {
+    pub fn remove(&mut self, id: WorkerId) -> Vec<(JobId, Lease)> {
         self.retire(id);
         let Some(worker) = self.workers.remove(&id) else { return Vec::new() };
-        self.threads -= worker.threads;
-        worker.jobs.into_iter().filter_map(|job| self.end_lease(id, job)).collect()
+        self.threads -= worker.profile.threads;
+        self.seats -= worker.seats();
+        worker.jobs.into_iter().filter_map(|job| Some((job, self.end_lease(id, job)?))).collect()
     }
 
     pub fn begin_lease(&mut self, lease: Lease) -> JobId {
@@ -95,13 +124,14 @@ impl Roster {
         let id = JobId(self.jobs_issued);
         self.leased_nodes += lease.nodes.len();
         self.reserved_nodes += lease.budget.nodes;
-        self.bounds.insert((Bound(lease.bound), id));
+        self.bounds.insert((Ordered(lease.bound), id));
         if lease.length == Length::Long {
             self.long_jobs += 1;
-            self.recallable.insert((Bound(lease.bound), id));
+            self.recallable.insert((Ordered(lease.bound), id));
         }
         if let Some(worker) = self.workers.get_mut(&lease.seat.worker) {
             worker.jobs.insert(id);
+            worker.taken_seat = Some(lease.seat).filter(|seat| seat.thread.is_none());
         }
         self.leases.insert(id, lease);
         id
@@ -112,25 +142,27 @@ impl Roster {
         self.leases.get(&id).filter(|lease| lease.seat.worker == worker)
     }
 
-    /// Ends a lease that this worker holds, and makes its thread idle.
-    pub fn end_lease(&mut self, worker: WorkerId, id: JobId) -> Option<Lease> {
-        self.lease(worker, id)?;
+    /// Ends a lease that this worker holds. Its seat is then idle, unless it has another job.
+    pub fn end_lease(&mut self, holder: WorkerId, id: JobId) -> Option<Lease> {
+        self.lease(holder, id)?;
         let lease = self.leases.remove(&id)?;
         self.leased_nodes -= lease.nodes.len();
         self.reserved_nodes -= lease.budget.nodes;
-        self.bounds.remove(&(Bound(lease.bound), id));
-        self.recallable.remove(&(Bound(lease.bound), id));
+        self.bounds.remove(&(Ordered(lease.bound), id));
+        self.recallable.remove(&(Ordered(lease.bound), id));
         self.long_jobs -= usize::from(lease.length == Length::Long);
-        if let Some(worker) = self.workers.get_mut(&worker) {
+        if let Some(worker) = self.workers.get_mut(&holder) {
             worker.jobs.remove(&id);
-            if !worker.leaving {
+            if lease.seat.thread.is_some() && !worker.leaving {
                 self.idle.push(lease.seat);
+            } else if worker.jobs.is_empty() {
+                self.free_seat(holder);
             }
         }
         Some(lease)
     }
 
-    pub fn leases(&self) -> impl Iterator<Item = (JobId, &Lease)> {
+    pub fn leases(&self) -> impl ExactSizeIterator<Item = (JobId, &Lease)> {
         self.leases.iter().map(|(&id, lease)| (id, lease))
     }
 
@@ -139,15 +171,20 @@ impl Roster {
         self.bounds.last().map_or(f64::NEG_INFINITY, |(bound, _)| bound.0)
     }
 
-    /// The next long job to recall so that the idle threads get work, unless enough are on their
-    /// way back. That of greatest bound is likely to have the most to share.
-    pub fn job_to_share(&mut self) -> Option<(WorkerId, JobId)> {
-        const THREADS_FED_BY_A_RECALL: usize = 4;
+    /// The next long job to recall so that the idle seats get work, unless enough are on their way back.
+    /// That of greatest bound is likely to have the most to share.
+    pub fn job_to_recall(&self) -> Option<(JobId, &Lease)> {
+        const SEATS_FED_BY_A_RECALL: usize = 4;
+        // More would only wait in the coordinator's queue, while their workers idle.
+        const MOST_RECALLED: usize = 16;
         let recalled = self.long_jobs - self.recallable.len();
-        if recalled * THREADS_FED_BY_A_RECALL >= self.idle.len() {
-            return None;
-        }
-        let (_, id) = self.recallable.pop_last()?;
-        Some((self.leases[&id].seat.worker, id))
+        let is_needed = recalled * SEATS_FED_BY_A_RECALL < self.idle.len() && recalled < MOST_RECALLED;
+        let &(_, id) = self.recallable.last().filter(|_| is_needed)?;
+        Some((id, &self.leases[&id]))
+    }
+
+    /// Notes that it has been recalled.
+    pub fn note_recall(&mut self) {
+        self.recallable.pop_last();
     }
 }

@@ -2,49 +2,31 @@
 
 mod calls;
 mod descriptors;
+mod listening;
 mod session;
+mod waiting;
 
 use std::collections::VecDeque;
 use std::net::SocketAddr;
-use std::sync::atomic::AtomicU64;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
-use gmesp_common::{Cancel, Outcome, Problem, Settings, Status};
-use gmesp_proto::tonic::transport::{self, Identity, ServerTlsConfig};
-use gmesp_proto::{LONGEST_BACK_OFF, PROTOCOL, RELEASE, Token, wire};
-use tokio::runtime::Runtime;
-use tokio::sync::{oneshot, watch};
-use tokio::task::JoinHandle;
+use gmesp_common::{Cancel, ModelTree, Outcome, Problem, Settings, Status};
+use gmesp_proto::{LONGEST_BACK_OFF, PROTOCOL, RELEASE, wire};
 
 use crate::RunError;
 use crate::checkpoint::Checkpointer;
 use crate::hub::Hub;
 use crate::search::{Effort, Event, Pace};
 pub use descriptors::spare_descriptors;
-
-/// The silence after which a worker loses its jobs, unless the user says otherwise.
-pub const DEFAULT_LEASE: Duration = Duration::from_secs(10);
-
-/// How long workers get to hang up once they are told that the search has ended.
-const FAREWELL: Duration = Duration::from_millis(200);
+use listening::FAREWELL;
+pub(crate) use listening::default_lease;
+pub use listening::{Access, Listening};
 
 /// The node rate is that of this much time.
 const RATE_WINDOW: Duration = Duration::from_secs(10);
 
-/// Where to listen, and whom to let in.
-pub struct Access {
-    /// Port 0 picks a free port.
-    pub address: SocketAddr,
-    /// Needed by every call but the health check.
-    pub token: Option<Token>,
-    /// For TLS: the certificate chain and its private key, as PEM.
-    pub identity: Option<(Vec<u8>, Vec<u8>)>,
-    /// The silence after which a worker loses its jobs.
-    pub lease: Duration,
-}
-
-/// What the calls share.
+/// What the calls share once there is a search.
 struct Shared {
     hub: Arc<Hub>,
     problem: Arc<Problem>,
@@ -52,73 +34,43 @@ struct Shared {
     warnings: Vec<String>,
     /// Why a worker of the first release must not join, found out when the first one calls.
     first_release_weakness: OnceLock<Option<String>>,
+    /// All of it but the lease, which is each worker's own.
     welcome: wire::Welcome,
-    lease: Duration,
-    finished: watch::Sender<Option<wire::Finished>>,
-    workers_made: AtomicU64,
     first_joined: OnceLock<Instant>,
     /// The time and the node count, over the last [`RATE_WINDOW`].
     samples: Mutex<VecDeque<(Duration, u64)>>,
 }
 
-/// A coordinator that listens. Call [`Self::run`] and then [`Self::close`].
+/// A coordinator with its search. It stops listening when it is dropped.
 pub struct Server {
     shared: Arc<Shared>,
     checkpointer: Option<Checkpointer>,
-    address: SocketAddr,
     time_limit: Option<Instant>,
-    stop_serving: oneshot::Sender<()>,
-    serving: JoinHandle<()>,
-    runtime: Runtime,
+    listening: Listening,
 }
 
 impl Server {
-    /// Loads any checkpoint, and then listens. The problem's `warnings` are for those who ask for the
-    /// status: an [`Outcome`] has only the search's own, as with threads.
+    /// Loads any checkpoint, and then lets workers in. The problem's `warnings` are for those who ask for the
+    /// status: an [`Outcome`] has only the search's own, as with threads. For a `rehearsal`, the problem must
+    /// be that of model trees.
     pub fn start(
-        problem: Arc<Problem>,
-        warnings: &[String],
+        listening: Listening,
+        (problem, warnings): (Arc<Problem>, &[String]),
+        rehearsal: Option<&ModelTree>,
         settings: &Settings,
         started: Instant,
-        access: Access,
         cancel: &Cancel,
     ) -> Result<Self, RunError> {
-        let Access { address, token, identity, lease } = access;
-        let mut builder = transport::Server::builder()
-            // The state machine notices silence first. This frees the connection afterwards.
-            .http2_keepalive_interval(Some(lease.max(DEFAULT_LEASE) * 6))
-            .http2_keepalive_timeout(Some(lease.max(DEFAULT_LEASE) * 6))
-            .max_concurrent_streams(64);
-        if let Some((certificate, key)) = identity {
-            let tls =
-                ServerTlsConfig::new().identity(Identity::from_pem(certificate, key)).timeout(DEFAULT_LEASE);
-            builder =
-                builder.tls_config(tls).map_err(|error| RunError::Tls(gmesp_proto::root_cause(&error)))?;
-        }
-        let (hub, checkpointer) =
-            Hub::open(Arc::clone(&problem), settings, Pace::Network { lease }, started, cancel)?;
-
-        // One thread serves thousands of messages a second; more only help to send large problems.
-        let threads = std::thread::available_parallelism().map_or(1, |cores| (cores.get() / 4).clamp(1, 4));
-        let runtime =
-            (tokio::runtime::Builder::new_multi_thread().worker_threads(threads).enable_all().build())
-                .map_err(|source| RunError::System { action: "start the network's threads", source })?;
-        let listen = async {
-            let listener = tokio::net::TcpListener::bind(address).await?;
-            Ok((listener.local_addr()?, listener))
-        };
-        let (address, listener) =
-            runtime.block_on(listen).map_err(|source| RunError::Listen { address, source })?;
-        let incoming = descriptors::admitted(listener);
-
+        let (hub, checkpointer) = Hub::open(Arc::clone(&problem), settings, Pace::Network, started, cancel)?;
         let welcome = wire::Welcome {
             protocol: PROTOCOL,
             release: RELEASE.into(),
-            lease_seconds: lease.as_secs_f64(),
+            lease_seconds: 0.0,
             strategy: Some(settings.strategy().into()),
             problem: Some((&*problem).into()),
+            rehearsal: rehearsal.map(Into::into),
         };
-        let (first_release_weakness, finished, workers_made, first_joined, samples) = Default::default();
+        let (first_release_weakness, first_joined, samples) = Default::default();
         let warnings = [warnings, &hub.warnings].concat();
         let shared = Arc::new(Shared {
             hub,
@@ -126,34 +78,17 @@ impl Server {
             warnings,
             first_release_weakness,
             welcome,
-            lease,
-            finished,
-            workers_made,
             first_joined,
             samples,
         });
-
-        let (health, health_service) = tonic_health::server::health_reporter();
-        let name = wire::coordinator_server::SERVICE_NAME;
-        runtime.block_on(health.set_service_status(name, tonic_health::ServingStatus::Serving));
-        let router =
-            builder.add_service(health_service).add_service(calls::service(Arc::clone(&shared), token));
-        let (stop_serving, stopped) = oneshot::channel();
-        let hub = Arc::clone(&shared.hub);
-        let serving = runtime.spawn(async move {
-            if let Err(error) =
-                router.serve_with_incoming_shutdown(incoming, async { drop(stopped.await) }).await
-            {
-                hub.handle(Event::Aborted(format!("the service failed: {error}")));
-            }
-        });
+        listening.admit_to(Arc::clone(&shared));
         let time_limit = settings.time_limit.and_then(|limit| started.checked_add(limit));
-        Ok(Self { shared, checkpointer, address, time_limit, stop_serving, serving, runtime })
+        Ok(Self { shared, checkpointer, time_limit, listening })
     }
 
     /// Where it listens.
     pub fn address(&self) -> SocketAddr {
-        self.address
+        self.listening.address()
     }
 
     /// A way to end the run with an error, which the observer may use.
@@ -169,10 +104,10 @@ impl Server {
             self.shared.sample(outcome);
             observer(outcome);
         });
-        self.shared.finished.send_replace(Some(match &result {
-            Ok(outcome) => wire::Finished { status: outcome.status.name().into(), error: String::new() },
-            Err(error) => wire::Finished { status: String::new(), error: error.to_string() },
-        }));
+        match &result {
+            Ok(outcome) => self.listening.finish(Ok(outcome.status.name())),
+            Err(error) => self.listening.finish(Err(&error.to_string())),
+        }
         result
     }
 
@@ -195,14 +130,6 @@ impl Server {
         {
             std::thread::sleep(rest.min(Duration::from_millis(100)));
         }
-    }
-
-    /// Gives the workers a moment to hang up, and stops listening.
-    pub fn close(self) {
-        let Self { stop_serving, serving, runtime, .. } = self;
-        drop(stop_serving);
-        let _ = runtime.block_on(async { tokio::time::timeout(FAREWELL, serving).await });
-        runtime.shutdown_background();
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use gmesp_common::InvalidCut;
 use gmesp_proto::tonic::{Code, Status, Streaming};
@@ -16,10 +16,14 @@ use tokio::time::timeout;
 use tracing::{info, warn};
 
 use super::Shared;
+use super::listening::{Entrance, default_lease};
 use crate::first_release;
-use crate::search::{Dismissal, Event, JobId, News, Order, WorkerId};
+use crate::search::{Dismissal, Event, JobId, News, Order, Profile, WorkerId};
 
-type Outbox = mpsc::Sender<Result<wire::CoordinatorMessage, Status>>;
+pub(super) type Outbox = mpsc::Sender<Result<wire::CoordinatorMessage, Status>>;
+
+/// A report has no more parts than this for each of its worker's threads.
+const PARTS_OF_A_THREAD: usize = 32;
 
 /// Why a stay ended before the search did.
 enum Parting {
@@ -41,46 +45,49 @@ struct Session<'a> {
     shared: &'a Shared,
     id: WorkerId,
     name: String,
+    /// The silence after which either side takes the other for dead.
+    lease: Duration,
     incoming: Streaming<wire::WorkerMessage>,
     joined: bool,
     leaving: bool,
 }
 
 pub(super) async fn serve(
+    entrance: Arc<Entrance>,
     shared: Arc<Shared>,
     peer: String,
     incoming: Streaming<wire::WorkerMessage>,
     outbox: Outbox,
 ) {
-    let id = WorkerId(shared.workers_made.fetch_add(1, Relaxed) + 1);
-    let mut session = Session { shared: &shared, id, name: peer, incoming, joined: false, leaving: false };
-    let mut finished = shared.finished.subscribe();
+    let id = WorkerId(entrance.workers_made.fetch_add(1, Relaxed) + 1);
+    let lease = entrance.lease.unwrap_or(default_lease(entrance.connected.fetch_add(1, Relaxed)));
+    let mut session =
+        Session { shared: &shared, id, name: peer, lease, incoming, joined: false, leaving: false };
     let last_word = tokio::select! {
         biased;
-        Ok(ending) = async { finished.wait_for(Option::is_some).await.map(|ending| ending.clone()) } => {
-            ending.map(|ending| Ok(Down::Finished(ending).into()))
-        }
+        Some(ending) = entrance.ending() => Some(Ok(Down::Finished(ending).into())),
         Err(parting) = session.converse(&outbox) => session.part(parting).map(Err),
     };
+    entrance.connected.fetch_sub(1, Relaxed);
     if let Some(last_word) = last_word {
-        let _ = timeout(shared.lease, outbox.send(last_word)).await;
+        let _ = timeout(lease, outbox.send(last_word)).await;
     }
 }
 
 impl Session<'_> {
     /// Listens and speaks at once, so that a worker that is slow to read is still heard.
     async fn converse(&mut self, outbox: &Outbox) -> Result<(), Parting> {
-        let threads = self.greet().await?;
+        let profile = self.greet().await?;
         let (mailbox, orders) = mpsc::unbounded_channel();
-        let shared = self.shared;
+        let (shared, lease) = (self.shared, self.lease);
         tokio::select! {
             biased;
-            parting = self.listen(threads, mailbox) => parting,
-            parting = speak(shared, orders, outbox) => parting,
+            parting = self.listen(profile, mailbox) => parting,
+            parting = speak(shared, lease, orders, outbox) => parting,
         }
     }
 
-    async fn greet(&mut self) -> Result<usize, Parting> {
+    async fn greet(&mut self) -> Result<Profile, Parting> {
         let Up::Hello(hello) = self.next().await? else {
             return Err(Malformed::from("the first message is no hello").into());
         };
@@ -97,6 +104,7 @@ impl Session<'_> {
         for (is_needed, is_known, what) in [
             (problem.limits().is_some(), hello.knows_replicates, "a design with replicates"),
             (seeks_several, hello.knows_best, "a search for several of the best subsets"),
+            (welcome.rehearsal.is_some(), hello.shares_jobs, "a rehearsal"),
         ] {
             if is_needed && !is_known {
                 let reason = format!("this worker does not understand {what}: use the coordinator's gmesp");
@@ -111,25 +119,26 @@ impl Session<'_> {
                 format!("this worker could prune wrongly on {weakness}: use the coordinator's gmesp");
             return Err(Parting::Refused(Code::FailedPrecondition, reason));
         }
-        Ok(hello.threads as usize)
+        let (name, threads) = (self.name.clone(), hello.threads as usize);
+        Ok(Profile { name, threads, shares_jobs: hello.shares_jobs, lease: self.lease })
     }
 
-    async fn listen(&mut self, threads: usize, mailbox: mpsc::UnboundedSender<Order>) -> Result<(), Parting> {
+    async fn listen(
+        &mut self,
+        profile: Profile,
+        mailbox: mpsc::UnboundedSender<Order>,
+    ) -> Result<(), Parting> {
         let (hub, n) = (&self.shared.hub, self.shared.problem.n());
+        let mut parts: Vec<wire::OpenNodes> = Vec::new();
         loop {
             let news = match (self.next().await?, self.joined) {
                 (Up::Heartbeat(_), _) => News::Alive,
                 (Up::Ready(_), false) => {
                     self.joined = true;
                     self.shared.first_joined.get_or_init(Instant::now);
-                    info!(threads, "worker {} ({}) joined", self.id.0, self.name);
+                    info!(threads = profile.threads, "worker {} ({}) joined", self.id.0, self.name);
                     let mailbox = mailbox.clone();
-                    hub.join(
-                        self.id,
-                        self.name.clone(),
-                        threads,
-                        Box::new(move |order| drop(mailbox.send(order))),
-                    );
+                    hub.join(self.id, profile.clone(), Box::new(move |order| drop(mailbox.send(order))));
                     continue;
                 }
                 (Up::Leaving(_), _) => {
@@ -137,7 +146,13 @@ impl Session<'_> {
                     News::Leaving
                 }
                 (Up::Found(found), true) => News::Found(found.check(n)?),
-                (Up::Report(report), true) => {
+                (Up::Asking(_), true) => News::Asking,
+                (Up::OpenNodes(part), true) if parts.len() < PARTS_OF_A_THREAD * profile.threads => {
+                    parts.push(part);
+                    News::Alive
+                }
+                (Up::Report(mut report), true) => {
+                    report.open.splice(..0, parts.drain(..).flat_map(|part| part.open));
                     let job = JobId(report.job);
                     let (report, busy) = report.check(n)?;
                     News::Reported { job, report: Box::new(report), busy }
@@ -154,7 +169,7 @@ impl Session<'_> {
                 }
                 _ => return Err(Malformed::from("a message is out of turn").into()),
             };
-            tell(self.shared, self.id, news).await;
+            tell(self.shared, (self.id, self.lease), news).await;
         }
     }
 
@@ -162,9 +177,7 @@ impl Session<'_> {
     async fn next(&mut self) -> Result<Up, Parting> {
         let received = match self.joined {
             true => self.incoming.message().await,
-            false => {
-                timeout(self.shared.lease, self.incoming.message()).await.map_err(|_| Parting::Silent)?
-            }
+            false => timeout(self.lease, self.incoming.message()).await.map_err(|_| Parting::Silent)?,
         };
         match received {
             Ok(Some(message)) => Ok(message.kind.ok_or(Malformed::from("its kind is unknown"))?),
@@ -188,7 +201,7 @@ impl Session<'_> {
             Parting::Left | Parting::Refused(..) => Event::Expelled(self.id),
         });
         let (over, deserted) = hub.inspect(|search, _| (search.is_over(), search.workers().len() == 0));
-        let silence = format!("nothing was heard from the worker for {:?}", self.shared.lease);
+        let silence = format!("nothing was heard from the worker for {:?}", self.lease);
         match &parting {
             _ if over => {}
             Parting::Left => info!("{who} left"),
@@ -208,7 +221,7 @@ impl Session<'_> {
 }
 
 /// Hands news to the state machine.
-async fn tell(shared: &Shared, worker: WorkerId, news: News) {
+async fn tell(shared: &Shared, (worker, lease): (WorkerId, Duration), news: News) {
     let event = Event::Heard(worker, news);
     if event.claim().is_none() {
         return shared.hub.handle(event);
@@ -218,7 +231,7 @@ async fn tell(shared: &Shared, worker: WorkerId, news: News) {
     let hub = Arc::clone(&shared.hub);
     let mut checking = tokio::task::spawn_blocking(move || hub.handle(event));
     loop {
-        match timeout(shared.lease / HEARTBEATS_IN_A_LEASE, &mut checking).await {
+        match timeout(lease / HEARTBEATS_IN_A_LEASE, &mut checking).await {
             Err(_) => shared.hub.handle(Event::Heard(worker, News::Alive)),
             // The worker has pruned with that subset, so its reports must not count without it.
             Ok(Err(error)) => {
@@ -232,22 +245,24 @@ async fn tell(shared: &Shared, worker: WorkerId, news: News) {
 /// Sends the problem, and then orders and heartbeats.
 async fn speak(
     shared: &Shared,
+    lease: Duration,
     mut orders: mpsc::UnboundedReceiver<Order>,
     outbox: &Outbox,
 ) -> Result<(), Parting> {
     // A worker that reads nothing for a whole lease is as good as silent.
-    let send = async |message: Down| match timeout(shared.lease, outbox.send(Ok(message.into()))).await {
+    let send = async |message: Down| match timeout(lease, outbox.send(Ok(message.into()))).await {
         Ok(sent) => sent.map_err(|_| Parting::Disconnected),
         Err(_) => Err(Parting::Silent),
     };
-    send(Down::Welcome(shared.welcome.clone())).await?;
+    send(Down::Welcome(wire::Welcome { lease_seconds: lease.as_secs_f64(), ..shared.welcome.clone() }))
+        .await?;
     for numbers in problem_numbers(Arc::clone(&shared.problem)) {
         // Many workers may share one link, so only their heartbeats tell whether they live.
         outbox.send(Ok(Down::Numbers(numbers).into())).await.map_err(|_| Parting::Disconnected)?;
     }
     loop {
-        send(match timeout(shared.lease / HEARTBEATS_IN_A_LEASE, orders.recv()).await {
-            Ok(Some(Order::Lease { thread, id, job })) => Down::Job(wire::Job::new(id.0, thread, *job)),
+        send(match timeout(lease / HEARTBEATS_IN_A_LEASE, orders.recv()).await {
+            Ok(Some(Order::Lease { placement, id, job })) => Down::Job(wire::Job::new(id.0, placement, *job)),
             Ok(Some(Order::Incumbent(value))) => Down::IncumbentValue(value),
             Ok(Some(Order::Recall(job))) => Down::Recall(job.0),
             Ok(Some(Order::Dismiss(Dismissal::Invalid(fault)))) => return Err(Malformed::from(fault).into()),

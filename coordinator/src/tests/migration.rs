@@ -4,12 +4,12 @@ use std::fs;
 use std::sync::Arc;
 use std::time::Instant;
 
-use gmesp_common::{Cancel, Covariance, Outcome, Problem, Settings, Status};
+use gmesp_common::{Cancel, Covariance, Outcome, Problem, Report, Settings, Status};
 use nalgebra::DMatrix;
 
 use super::checkpoints::{VERSION_1, saved, stored_problem};
 use super::threads::{Scripted, run};
-use super::toy::{N, Toy, empty_report};
+use super::toy::{N, Toy};
 use crate::{RunError, run_with_threads};
 
 /// A file with one subset, less the words that version 1 lacks: the state after the header, the limits and the
@@ -27,7 +27,7 @@ fn summed(mut bytes: Vec<u8>) -> Vec<u8> {
 
 /// Each job claims that nothing in it beats the first s variables.
 fn run_credulous(problem: &Problem, settings: &Settings) -> Result<Outcome, RunError> {
-    let mut report = empty_report();
+    let mut report = Report::default();
     report.improved = problem.incumbent(&Vec::from_iter(0..problem.s()));
     report.statistics.nodes = 1;
     let runners = vec![Box::new(Scripted(move |_, _: &dyn gmesp_common::Link| report.clone())) as _];

@@ -1,6 +1,7 @@
 //! The coordinator under a toy solver whose answers are known.
 
 mod checkpoints;
+mod estimates;
 mod invalid_cuts;
 mod migration;
 mod rules;

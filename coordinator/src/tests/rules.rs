@@ -3,10 +3,10 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use gmesp_common::{InvalidCut, Job, Report, Settings, Status, Subproblem};
+use gmesp_common::{InvalidCut, Job, Outcome, Report, Settings, Status, Subproblem};
 
-use super::toy::{Toy, empty_report};
-use crate::search::{Dismissal, Event, Fault, JobId, News, Order, Pace, Search, Snapshot, WorkerId};
+use super::toy::Toy;
+use crate::search::{Dismissal, Event, Fault, JobId, News, Order, Pace, Profile, Search, Snapshot, WorkerId};
 
 const LEASE: Duration = Duration::from_secs(10);
 
@@ -22,7 +22,7 @@ impl Bench {
     fn new(settings: Settings) -> Self {
         let toy = Toy::plain();
         let start = Snapshot::start(toy.root());
-        let search = Search::new(Arc::clone(&toy.problem), &settings, Pace::Network { lease: LEASE }, start);
+        let search = Search::new(Arc::clone(&toy.problem), &settings, Pace::Network, start);
         Self { toy, search, now: Duration::ZERO, jobs: Vec::new(), others: Vec::new() }
     }
 
@@ -36,7 +36,14 @@ impl Bench {
     }
 
     fn join(&mut self, id: u64) {
-        self.send(Event::Joined { worker: WorkerId(id), name: String::new(), threads: 1 });
+        self.join_as(id, 1, false);
+    }
+
+    fn join_as(&mut self, id: u64, threads: usize, shares_jobs: bool) {
+        self.send(Event::Joined(
+            WorkerId(id),
+            Profile { name: String::new(), threads, shares_jobs, lease: LEASE },
+        ));
     }
 
     fn wait(&mut self, time: Duration) {
@@ -135,12 +142,12 @@ fn a_report_that_cannot_be_true_costs_only_its_worker() {
         bench.work(1);
         let before = bench.search.progress(bench.now);
         bench.answer(|toy, _| {
-            let mut report = Report { improved: toy.subsets.first().cloned(), ..empty_report() };
+            let mut report = Report { improved: toy.subsets.first().cloned(), ..Report::default() };
             fault(toy, &mut report);
             report
         });
         assert!(matches!(bench.others[..], [Order::Dismiss(Dismissal::Invalid(_))]));
-        assert_eq!(bench.search.progress(bench.now), before);
+        assert_eq!(bench.search.progress(bench.now), Outcome { threads: 0, ..before });
     }
 }
 
@@ -149,12 +156,42 @@ fn a_long_job_is_recalled_for_an_idle_thread() {
     let mut bench = Bench::new(Settings::default());
     bench.join(1);
     bench.work(1);
-    bench.answer(|_, _| empty_report());
+    bench.answer(|_, _| Report::default());
     assert!(bench.others.is_empty());
     bench.join(2);
     assert!(matches!(bench.others[..], [Order::Recall(job)] if job == bench.jobs[0].1));
     bench.work(3);
     assert_eq!(bench.jobs.len(), 2);
+}
+
+#[test]
+fn a_worker_whose_threads_share_gets_one_job_and_another_only_when_it_asks() {
+    let mut bench = Bench::new(Settings::default());
+    bench.join_as(1, 2, true);
+    (0..5).for_each(|_| drop(bench.work(1)));
+    assert_eq!(bench.jobs.len(), 1);
+    // Each job that it holds keeps one of its two threads busy, so a fourth would be hoarded.
+    for held in [2, 3, 3] {
+        bench.send(Event::Heard(WorkerId(1), News::Asking));
+        assert_eq!(bench.jobs.len(), held);
+    }
+    for held in [2, 1, 1] {
+        bench.work(1);
+        assert_eq!(bench.jobs.len(), held);
+    }
+}
+
+#[test]
+fn a_shared_job_is_recalled_for_an_idle_worker_once_it_has_had_time_to_branch() {
+    let mut bench = Bench::new(Settings::default());
+    bench.join_as(1, 1, true);
+    bench.work(1);
+    bench.answer(|_, _| Report::default());
+    bench.join_as(2, 1, true);
+    assert!(bench.others.is_empty() && bench.search.next_tick() < LEASE);
+    bench.wait(bench.search.next_tick());
+    assert!(matches!(bench.others[..], [Order::Recall(job)] if job == bench.jobs[0].1));
+    assert_eq!(bench.search.next_tick(), LEASE);
 }
 
 #[test]
@@ -180,7 +217,7 @@ fn near_the_memory_cap_the_pool_stops_growing() {
                 if child.share > 1e-4 {
                     job.subproblems.extend([child.clone(), child]);
                 }
-                Report { open: job.subproblems, ..empty_report() }
+                Report { open: job.subproblems, ..Report::default() }
             });
             peak = peak.max(bench.search.pool_size().1);
         }
@@ -197,7 +234,7 @@ fn only_its_holder_can_end_a_lease() {
     bench.join(1);
     bench.join(2);
     bench.jobs[0].0 = WorkerId(2);
-    bench.answer(|_, _| empty_report());
+    bench.answer(|_, _| Report::default());
     assert_eq!(bench.search.snapshot(), Snapshot::start(bench.toy.root()));
 }
 

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use gmesp_common::{Cancel, InvalidCut, Job, JobRunner, Link, Outcome, Report, Settings, Status};
 
-use super::toy::{Toy, empty_report};
+use super::toy::Toy;
 use crate::{RunError, run_with_threads};
 
 pub fn run(toy: &Toy, settings: &Settings, threads: usize) -> Result<Outcome, RunError> {
@@ -55,7 +55,7 @@ fn the_observer_sees_each_better_subset() {
     let subsets = Arc::clone(&toy.subsets);
     let announcer = Scripted(move |_, link: &dyn Link| {
         [9, 4, 6, 0].iter().for_each(|&rank| link.found(&subsets[rank]));
-        empty_report()
+        Report::default()
     });
     let observer = &mut |outcome: &Outcome| seen.extend(outcome.incumbent.clone());
     let (settings, runners) = (Settings::default(), vec![Box::new(announcer) as _]);
@@ -87,7 +87,7 @@ fn an_interrupted_job_is_recalled_and_one_that_stays_away_is_not_waited_for() {
         }
         recalled.send(()).unwrap();
         released.recv().unwrap_err();
-        empty_report()
+        Report::default()
     })
     .unwrap();
     recall.recv().unwrap();
@@ -111,7 +111,7 @@ fn an_empty_tree_is_no_proof_while_a_discarded_bound_stands_above_the_incumbent(
     let toy = Toy::plain();
     let (discarded_bound, second) = (toy.optimum(), toy.subsets[1].clone());
     let (settings, cancel) = (Settings::default(), Cancel::default());
-    let report = Report { discarded_bound, ..empty_report() };
+    let report = Report { discarded_bound, ..Report::default() };
     let with_subset = Report { improved: Some(second), ..report.clone() };
     let outcome = run_script(&settings, &cancel, move |_, _| with_subset.clone()).unwrap();
     assert_eq!((outcome.status, outcome.bound), (Status::GapLimit, Some(discarded_bound)));
@@ -122,7 +122,7 @@ fn an_empty_tree_is_no_proof_while_a_discarded_bound_stands_above_the_incumbent(
 fn a_false_subset_from_a_thread_ends_the_run() {
     let mut claim = Toy::plain().subsets[5].clone();
     claim.value += 0.01;
-    let report = Report { improved: Some(claim), ..empty_report() };
+    let report = Report { improved: Some(claim), ..Report::default() };
     let error = run_script(&Settings::default(), &Cancel::default(), move |_, _| report.clone()).unwrap_err();
     assert!(error.to_string().contains("wrong objective"), "{error}");
 }

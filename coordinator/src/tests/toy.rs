@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use gmesp_common::{
     Constraint, Covariance, Incumbent, InvalidCut, Job, JobRunner, Link, Problem, Pseudocosts, Report, Sense,
-    Statistics, Subproblem, Tally,
+    Subproblem, Tally,
 };
 use nalgebra::DMatrix;
 
@@ -54,7 +54,7 @@ impl Toy {
     /// Does at most `nodes` nodes of a job, pruning with what `known` says too.
     pub fn search(&self, job: Job, nodes: u64, known: f64, mut found: impl FnMut(&Incumbent)) -> Report {
         let mut best = job.incumbent.map_or(known, |incumbent| incumbent.value.max(known));
-        let mut report = empty_report();
+        let mut report = Report::default();
         report.open = job.subproblems.into_iter().rev().collect();
         while report.statistics.nodes < nodes.min(job.budget.nodes)
             && let Some(mut node) = report.open.pop()
@@ -95,16 +95,5 @@ impl Toy {
 impl JobRunner for Toy {
     fn run(&mut self, job: Job, link: &dyn Link) -> Result<Report, InvalidCut> {
         Ok(self.search(job, u64::MAX, link.threshold(), |found| link.found(found)))
-    }
-}
-
-pub fn empty_report() -> Report {
-    Report {
-        open: Vec::new(),
-        improved: None,
-        runners_up: Vec::new(),
-        discarded_bound: f64::NEG_INFINITY,
-        statistics: Statistics::default(),
-        pseudocosts: Pseudocosts::default(),
     }
 }

@@ -58,6 +58,10 @@ impl Connection {
         answer.unwrap_or_else(|_| Err(CallError::Unreachable("it does not answer".into()))).map_err(|error| {
             match error {
                 CallError::Refused(reason) => self.refused(&reason),
+                CallError::Unreachable(reason) if reason == gmesp_proto::STILL_LOADING => Error::new(
+                    ErrorKind::Unreachable,
+                    format!("the coordinator at {}: {reason}", self.address),
+                ),
                 CallError::Unreachable(reason) => {
                     self.unreachable(format!("cannot reach a coordinator at {}: {reason}", self.address))
                 }

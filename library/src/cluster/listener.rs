@@ -5,7 +5,7 @@ use std::net::{SocketAddr, ToSocketAddrs};
 use std::path::Path;
 use std::time::Duration;
 
-use gmesp_coordinator::{Access, DEFAULT_LEASE};
+use gmesp_coordinator::Access;
 use tracing::warn;
 
 use super::secrets::read_pem;
@@ -16,18 +16,19 @@ use crate::{Error, Term};
 #[derive(Clone)]
 #[must_use]
 pub struct Listener {
-    /// The host as it was given.
+    /// The host as it was given; empty for every address.
     host: String,
     address: SocketAddr,
     advertise: Option<String>,
     token: Option<Token>,
     /// The certificate chain and its key.
     identity: Option<(Vec<u8>, Vec<u8>)>,
-    lease: Duration,
+    lease: Option<Duration>,
 }
 
 impl Listener {
-    /// At `host:port`, where port 0 picks a free one. Callers must have the token, if there is one.
+    /// At `host:port`, where port 0 picks a free one, and no host means every address of IPv4 and IPv6.
+    /// Callers must have the token, if there is one.
     ///
     /// # Errors
     ///
@@ -50,7 +51,8 @@ impl Listener {
     /// Where the address is none.
     pub fn insecure(address: &str) -> Result<Self, Error> {
         let refusal = |fault: String| Error::setting("").then(Term::Listen, format!(" {address:?} {fault}"));
-        let found = (address.to_socket_addrs())
+        let is_hostless = address.strip_prefix(':').is_some_and(|port| !port.contains(':'));
+        let found = (format!("{}{address}", if is_hostless { "[::]" } else { "" }).to_socket_addrs())
             .map_err(|error| refusal(format!("is not an address of the form host:port: {error}")))?;
         Ok(Self {
             host: address.rsplit_once(':').map_or("", |(host, _)| host).into(),
@@ -59,7 +61,7 @@ impl Listener {
             advertise: None,
             token: None,
             identity: None,
-            lease: DEFAULT_LEASE,
+            lease: None,
         })
     }
 
@@ -74,15 +76,15 @@ impl Listener {
     }
 
     /// The host that workers are told to dial. By default the one that is listened on; for
-    /// 0.0.0.0, this machine's name.
+    /// every address, this machine's name.
     pub fn advertise(self, host: impl Into<String>) -> Self {
         Self { advertise: Some(host.into()), ..self }
     }
 
-    /// A worker that is silent for this long loses its jobs: 10 s by default, and never less than
-    /// 0.1 s or more than a million.
+    /// A worker that is silent for this long loses its jobs: never less than 0.1 s or more than a million.
+    /// The default is 10 s, which grows to a minute for those that join a thousand others or more.
     pub fn lease_timeout(self, lease: Duration) -> Self {
-        Self { lease: lease.clamp(Duration::from_millis(100), Duration::from_secs(1_000_000)), ..self }
+        Self { lease: Some(lease.clamp(Duration::from_millis(100), Duration::from_secs(1_000_000))), ..self }
     }
 
     fn is_open(&self) -> bool {
@@ -94,7 +96,13 @@ impl Listener {
         if self.is_open() {
             warn!("anyone who can reach {address} can read the problem and falsify the result");
         }
-        Access { address, token: token.map(|token| token.0), identity, lease }
+        Access {
+            address,
+            both_families: self.host.is_empty(),
+            token: token.map(|token| token.0),
+            identity,
+            lease,
+        }
     }
 
     /// What a worker should dial.
@@ -110,7 +118,7 @@ impl Listener {
                 warn!(
                     "this machine's name has no address, so only workers on it can connect: advertise another host"
                 );
-                if bound.is_ipv4() { "127.0.0.1" } else { "::1" }
+                if bound.is_ipv4() || self.host.is_empty() { "127.0.0.1" } else { "::1" }
             }
             None => &self.host,
         };

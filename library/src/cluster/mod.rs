@@ -33,7 +33,7 @@ mod state;
 mod worker;
 
 pub use connection::Connection;
-pub use coordinator::Coordinator;
+pub use coordinator::{Coordinator, OpenListener};
 pub use listener::Listener;
 pub(crate) use processes::{Children, Processes};
 pub use secrets::Token;

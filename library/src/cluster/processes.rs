@@ -56,7 +56,7 @@ impl Processes {
         // Other users of this machine can reach loopback too.
         let secret = fresh_secret()?;
         let mut coordinator =
-            Coordinator::new(search, &Listener::new("127.0.0.1:0", Some(Token::new(&secret)?))?)?;
+            Coordinator::new(search, Listener::new("127.0.0.1:0", Some(Token::new(&secret)?))?.open()?)?;
 
         let count = self.count_that_fits()?;
         let mut command = Command::new(program);
@@ -117,7 +117,7 @@ impl Children {
         coordinator: &mut Coordinator,
         watcher: &mut dyn FnMut(&Outcome),
     ) -> Result<Outcome, Error> {
-        let (abort, cancel) = (coordinator.server().aborter(), coordinator.search.cancel.clone());
+        let (abort, cancel) = (coordinator.server.aborter(), coordinator.search.cancel.clone());
         let mut all_ended = false;
         coordinator.run_watched(|progress| {
             // One look later, as a signal to the whole group may reach the workers first.

@@ -60,7 +60,7 @@ impl Launch {
             Way::Shell(script, listener) => (script, listener),
         };
         let cancel = search.cancel.clone();
-        let mut coordinator = Coordinator::new(search, listener)?;
+        let mut coordinator = Coordinator::new(search, listener.open()?)?;
         let launcher = Command::new("sh")
             .args(["-c", script])
             .env("GMESP_ADDRESS", coordinator.advertised())

@@ -15,17 +15,22 @@
 mod launch;
 mod model;
 mod row;
+mod tree;
 
+use std::time::Duration;
+
+use gmesp_common::ModelTree;
 pub use launch::Launch;
 pub use model::Model;
 pub use row::Row;
 use row::{Run, Series};
 use tracing::info;
+pub use tree::Tree;
 
 use crate::clock::cpu_time;
 use crate::search::Search;
 use crate::solver::cores;
-use crate::{Error, Problem, Solver, Status};
+use crate::{Cancel, Error, Matrix, Problem, Solver, Status};
 
 /// A series of runs, with several numbers of workers.
 #[derive(Clone, Debug)]
@@ -34,12 +39,20 @@ pub struct Scaling {
     workers: Vec<usize>,
     threads: usize,
     repeats: Option<usize>,
+    replay: Option<Tree>,
+    rehearsal: Option<Launch>,
 }
 
 impl Scaling {
     /// With these numbers of workers.
     pub fn new(workers: impl IntoIterator<Item = usize>) -> Self {
-        Self { workers: workers.into_iter().collect(), threads: 1, repeats: None }
+        Self {
+            workers: workers.into_iter().collect(),
+            threads: 1,
+            repeats: None,
+            replay: None,
+            rehearsal: None,
+        }
     }
 
     /// The threads in each worker. The default is 1.
@@ -51,6 +64,18 @@ impl Scaling {
     /// default is 3; simulated, 1.
     pub fn repeats(self, repeats: usize) -> Self {
         Self { repeats: Some(repeats), ..self }
+    }
+
+    /// Has [`simulate`](Self::simulate) use the tree of a real search. The model's `tree_nodes` then counts
+    /// for nothing, and its `node_cost` is the mean to which the nodes' times are scaled.
+    pub fn replay(self, tree: &Tree) -> Self {
+        Self { replay: Some(tree.clone()), ..self }
+    }
+
+    /// Has [`simulate`](Self::simulate) check each run against a real one on the same tree, whose workers
+    /// sleep in place of computing. So a few cores can stand for many. See [`Row::rehearsed`].
+    pub fn rehearse(self, launch: &Launch) -> Self {
+        Self { rehearsal: Some(launch.clone()), ..self }
     }
 
     /// The doubts about measuring this series, as sentences. They are known before it is run.
@@ -77,30 +102,51 @@ impl Scaling {
             let coordinator = cpu_time().unwrap_or_default().saturating_sub(before);
             let (elapsed, nodes) = (outcome.elapsed(), outcome.nodes());
             let finished = outcome.status() != Status::Interrupted;
-            Ok(finished.then_some(Run { outcome: Some(outcome), elapsed, nodes, effort, coordinator }))
+            Ok(finished.then_some(Run {
+                outcome: Some(outcome),
+                rehearsed: None,
+                elapsed,
+                nodes,
+                effort,
+                coordinator,
+            }))
         })?;
         Ok(row::measured(series, self.threads))
     }
 
-    /// Runs of the coordinator's real logic in virtual time, on a made-up tree. Of the solver, only
-    /// the switch counts.
+    /// Runs of the coordinator's and the workers' real logic in virtual time, on a random tree unless one
+    /// is [replayed](Self::replay). Of the solver, only the switch counts.
     ///
     /// # Errors
     ///
-    /// Where a count is 0, or a figure of the model is out of range.
+    /// Where a count is 0, or a figure of the model is out of range; and where a rehearsal fails.
     pub fn simulate(&self, solver: &Solver, model: Model) -> Result<Vec<Row>, Error> {
+        model.check()?;
+        let Model { tree_nodes, node_cost, latency, message_cost } = model;
+        let replay = self.replay.as_ref().map(|tree| tree.at(node_cost));
+        // Each repeat has a random tree of another shape.
+        let tree = |seed| replay.clone().unwrap_or(ModelTree::Random { nodes: tree_nodes, seed, node_cost });
         let series = self.series(1, "simulated: ", |workers, repeat| {
-            // Each repeat has a tree of another shape.
-            let model = model.checked(workers, self.threads, repeat as u64)?;
-            Ok(gmesp_coordinator::simulate(model, &solver.cancel.0).map(|run| Run {
-                outcome: None,
-                elapsed: run.elapsed,
-                nodes: run.nodes,
-                effort: run.effort,
-                coordinator: run.coordinator,
-            }))
+            let (threads, tree) = (self.threads, tree(repeat as u64));
+            let model =
+                gmesp_coordinator::Model { workers, threads, tree: tree.clone(), latency, message_cost };
+            let Some(run) = gmesp_coordinator::simulate(model, &solver.cancel.0) else { return Ok(None) };
+            let rehearsed = self.rehearsed(tree, workers, &solver.cancel)?;
+            let gmesp_coordinator::Simulated { elapsed, nodes, effort, coordinator } = run;
+            Ok(Some(Run { outcome: None, rehearsed, elapsed, nodes, effort, coordinator }))
         })?;
-        Ok(row::simulated(series, self.threads, model))
+        Ok(row::simulated(series, self.threads, tree(0).work()))
+    }
+
+    /// The time of a real run, if one is wanted and is not cancelled.
+    fn rehearsed(&self, tree: ModelTree, workers: usize, cancel: &Cancel) -> Result<Option<Duration>, Error> {
+        let Some(launch) = &self.rehearsal else { return Ok(None) };
+        let [low, high] = ModelTree::VARIANCES;
+        let problem = Problem::builder(&Matrix::covariance(&[[low, 0.0], [0.0, high]])?, 1).build()?;
+        let (nodes, mut search) = (tree.nodes(), Search::new(&Solver::new().cancel_on(cancel), &problem)?);
+        search.rehearsal = Some(tree);
+        let (outcome, _) = launch.run(search, workers, self.threads)?;
+        Ok((outcome.nodes() == nodes).then(|| outcome.elapsed()))
     }
 
     /// The runs for each number of workers, until one is interrupted. The numbers take turns, so

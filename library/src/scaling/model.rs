@@ -41,18 +41,15 @@ impl Model {
     /// As for [`Solver::solve`], and where the solver has a checkpoint.
     pub fn measure(solver: &Solver, problem: &Problem) -> Result<Self, Error> {
         let outcome = Search::new(&solver.for_each_run()?, problem)?.run_on_threads(1, &mut |_| {})?;
-        let tree_nodes = outcome.nodes().max(1);
-        let node_cost =
-            outcome.elapsed().div_f64(tree_nodes as f64).clamp(LEAST_NODE_COST, GREATEST_NODE_COST);
-        Ok(Self { tree_nodes, node_cost, ..Self::default() })
+        Ok(Self::of_search(outcome.nodes().max(1), outcome.elapsed()))
     }
 
-    pub(super) fn checked(
-        self,
-        workers: usize,
-        threads: usize,
-        seed: u64,
-    ) -> Result<gmesp_coordinator::Model, Error> {
+    pub(super) fn of_search(tree_nodes: u64, time: Duration) -> Self {
+        let node_cost = time.div_f64(tree_nodes as f64).clamp(LEAST_NODE_COST, GREATEST_NODE_COST);
+        Self { tree_nodes, node_cost, ..Self::default() }
+    }
+
+    pub(super) fn check(self) -> Result<(), Error> {
         let Self { tree_nodes, node_cost, latency, message_cost } = self;
         let fault = match () {
             () if !(1..=1_000_000_000_000).contains(&tree_nodes) => "tree_nodes must be from 1 to 1e12",
@@ -62,17 +59,7 @@ impl Model {
             () if latency.max(message_cost) > Duration::from_secs(1) => {
                 "latency and message_cost must be at most 1 s"
             }
-            () => {
-                return Ok(gmesp_coordinator::Model {
-                    workers,
-                    threads,
-                    tree_nodes,
-                    seed,
-                    node_cost,
-                    latency,
-                    message_cost,
-                });
-            }
+            () => return Ok(()),
         };
         Err(Error::setting(format!("the model's {fault}")))
     }

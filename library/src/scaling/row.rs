@@ -5,7 +5,6 @@ use std::time::Duration;
 
 use gmesp_coordinator::Effort;
 
-use super::Model;
 use crate::{Outcome, Status};
 
 /// The run of median speed, for one number of workers.
@@ -22,6 +21,8 @@ pub struct Row {
     pub repeats: usize,
     /// The run's time.
     pub elapsed: Duration,
+    /// For a simulated run that was [rehearsed](super::Scaling::rehearse), the time of the real one.
+    pub rehearsed: Option<Duration>,
     /// The least time among the runs.
     pub shortest: Duration,
     /// The greatest.
@@ -52,6 +53,7 @@ pub struct Row {
 /// One search, real or simulated.
 pub(super) struct Run {
     pub outcome: Option<Outcome>,
+    pub rehearsed: Option<Duration>,
     pub elapsed: Duration,
     pub nodes: u64,
     pub effort: Effort,
@@ -75,9 +77,9 @@ pub(super) fn measured(mut series: Series, threads: usize) -> Vec<Row> {
     rows.map(|row| Row { by_node_rate, ..row }).collect()
 }
 
-pub(super) fn simulated(mut series: Series, threads: usize, model: Model) -> Vec<Row> {
+pub(super) fn simulated(mut series: Series, threads: usize, work: Duration) -> Vec<Row> {
     series.values_mut().for_each(|runs| runs.sort_by_key(|run| run.elapsed));
-    let one_worker = model.node_cost.as_secs_f64() * model.tree_nodes as f64 / threads as f64;
+    let one_worker = work.as_secs_f64() / threads as f64;
     let speedup = |runs: &[Run]| one_worker / median(runs).elapsed.as_secs_f64();
     series.iter().map(|(&workers, runs)| row(workers, threads, runs, speedup(runs))).collect()
 }
@@ -96,6 +98,7 @@ fn row(workers: usize, threads: usize, runs: &[Run], speedup: f64) -> Row {
         outcome: run.outcome.clone(),
         repeats: runs.len(),
         elapsed: run.elapsed,
+        rehearsed: run.rehearsed,
         shortest: times().fold(run.elapsed, Duration::min),
         longest: times().fold(run.elapsed, Duration::max),
         nodes: run.nodes,

@@ -11,8 +11,8 @@ pub struct LaunchArgs {
     /// Start each run's workers with this shell command instead of on this machine. It finds
     /// GMESP_ADDRESS, GMESP_WORKERS and GMESP_THREADS in its environment, and must last as long
     /// as they do. The other Network options apply only with it
-    #[arg(long, value_name = "COMMAND", conflicts_with = "simulate")]
-    launch: Option<String>,
+    #[arg(long, value_name = "COMMAND")]
+    pub launch: Option<String>,
     #[command(flatten)]
     pub listen: ListenArgs,
 }

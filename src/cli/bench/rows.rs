@@ -11,6 +11,9 @@ use crate::cli::text;
 pub const SHOWN: &[&str] =
     &["workers", "status", "seconds", "nodes", "speedup", "efficiency", "idle_share", "coordinator_cpu"];
 
+/// And those that a rehearsal adds.
+pub const REHEARSED: &[&str] = &["rehearsed_seconds", "prediction_error"];
+
 /// A coordinator that is busy for this share of the time keeps workers waiting.
 const SATURATED: f64 = 0.9;
 
@@ -35,7 +38,11 @@ pub fn measured(series: &[Row]) -> (Vec<Value>, String) {
 pub fn simulated(series: &[Row], model: Model) -> (Vec<Value>, String) {
     let Model { tree_nodes, node_cost, latency, message_cost, .. } = model;
     let rows = series.iter().map(|row| {
-        let mut row = to_json(row);
+        let (seconds, rehearsed, mut row) = (row.elapsed.as_secs_f64(), row.rehearsed, to_json(row));
+        if let Some(real) = rehearsed.map(|time| time.as_secs_f64()) {
+            row["rehearsed_seconds"] = real.into();
+            row["prediction_error"] = (seconds / real - 1.0).into();
+        }
         for (name, cost) in [("node_cost", node_cost), ("latency", latency), ("message_cost", message_cost)] {
             row[name] = cost.as_secs_f64().into();
         }
@@ -47,7 +54,7 @@ pub fn simulated(series: &[Row], model: Model) -> (Vec<Value>, String) {
         None => "The coordinator is not saturated in any row.".into(),
     };
     let note = format!(
-        "Simulated, not measured: {tree_nodes} nodes of {node_cost:?} each, a latency of {latency:?}, and \
+        "Simulated, not measured: {tree_nodes} nodes of {node_cost:?} on average, a latency of {latency:?}, and \
          {message_cost:?} of the coordinator's time for a message.\n\
          Speed-up is against one worker that never waits. {saturation}"
     );

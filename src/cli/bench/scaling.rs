@@ -29,7 +29,7 @@ pub struct Args {
     search: SearchArgs,
     /// The numbers of workers to try, with commas between
     #[arg(long, value_name = "LIST", required = true, value_delimiter = ',', help_heading = "Series")]
-    #[arg(value_parser = clap::value_parser!(u32).range(1..=10_000))]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..=100_000))]
     workers: Vec<u32>,
     /// Threads in each worker
     #[arg(long, value_name = "N", value_parser = how_many, default_value = "1", help_heading = "Series")]
@@ -80,6 +80,11 @@ pub fn run(args: Args, context: &Context) -> Result<ExitCode, Failure> {
     if args.search.checkpoint.is_some() {
         return Err(Failure::input("--checkpoint would make each run resume the one before: leave it out"));
     }
+    if args.launch.launch.is_some() && args.model.simulate && !args.model.rehearse {
+        return Err(Failure::input(
+            "--simulate starts no workers, so --launch goes with it only for --rehearse",
+        ));
+    }
     let read =
         args.instance.0.iter().flat_map(|(_, problem)| problem.files()).chain(args.launch.listen.files());
     output::check_files(args.csv.iter().chain(&args.plot), read)?;
@@ -100,7 +105,10 @@ pub fn run(args: Args, context: &Context) -> Result<ExitCode, Failure> {
         true => output::print_json(
             &json!({ "simulated": args.model.simulate, "rows": rows, "warnings": warnings.all() }),
         ),
-        false => output::print(&format!("{}\n{note}\n", table::to_text(&rows, rows::SHOWN, 3))),
+        false => {
+            let columns = [rows::SHOWN, if args.model.rehearse { rows::REHEARSED } else { &[] }].concat();
+            output::print(&format!("{}\n{note}\n", table::to_text(&rows, &columns, 3)))
+        }
     };
     let saved = args.csv.as_ref().map_or(Ok(()), |path| table::write_csv(path, &rows));
     let drawn = args.plot.as_ref().map_or(Ok(()), |path| rows::figure(&rows, args.model.simulate).save(path));
@@ -132,7 +140,13 @@ impl Args {
             }
             _ => {
                 warnings.show(&problem.map(Problem::warnings).unwrap_or_default());
-                let model = self.model.model(&solver, problem)?;
+                let (model, tree) = self.model.model(&solver, problem)?;
+                if tree.as_ref().is_some_and(|tree| !tree.is_whole()) {
+                    warnings.show(&["the search was stopped, so only a part of its tree is replayed".into()]);
+                }
+                let launch = self.model.rehearse.then(|| self.launch.launch(context)).transpose()?;
+                let scaling =
+                    given(given(scaling, tree.as_ref(), Scaling::replay), launch.as_ref(), Scaling::rehearse);
                 Ok(rows::simulated(&scaling.simulate(&solver, model)?, model))
             }
         }

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use gmesp::scaling::Model;
+use gmesp::scaling::{Model, Tree};
 use gmesp::{Problem, Solver};
 use tracing::info;
 
@@ -11,9 +11,15 @@ use crate::cli::Failure;
 #[derive(clap::Args)]
 #[command(next_help_heading = "Simulation")]
 pub struct ModelArgs {
-    /// Drive the coordinator's real logic in virtual time, on a made-up tree. MATRIX is optional
+    /// Drive the real logic of the coordinator and the workers in virtual time, on a made-up tree. MATRIX is optional
     #[arg(long)]
     pub simulate: bool,
+    /// Record the tree of a real search on MATRIX, and simulate that
+    #[arg(long, requires_all = ["simulate", "matrix"], conflicts_with = "tree_nodes")]
+    replay: bool,
+    /// Check each simulated run against a real one, whose workers sleep in place of computing
+    #[arg(long, requires = "simulate")]
+    pub rehearse: bool,
     /// The size of the tree [default: that of a real run on MATRIX, or 1e8]
     #[arg(long, value_name = "N", value_parser = tree_size, requires = "simulate")]
     tree_nodes: Option<u64>,
@@ -40,16 +46,21 @@ fn cost(text: &str, least: f64, most: f64) -> Result<Duration, String> {
 
 impl ModelArgs {
     /// What the options leave open is measured on the instance, where there is one.
-    pub fn model(&self, solver: &Solver, problem: Option<&Problem>) -> Result<Model, Failure> {
-        let mut model = Model::default();
+    pub fn model(
+        &self,
+        solver: &Solver,
+        problem: Option<&Problem>,
+    ) -> Result<(Model, Option<Tree>), Failure> {
+        let (mut model, mut tree) = (Model::default(), None);
         if let Some(problem) = problem.filter(|_| self.tree_nodes.is_none() || self.node_cost.is_none()) {
             info!("searching on one thread, to measure the tree and the cost of a node");
-            model = Model::measure(solver, problem)?;
+            tree = self.replay.then(|| Tree::record(solver, problem)).transpose()?;
+            model = tree.as_ref().map_or_else(|| Model::measure(solver, problem), |tree| Ok(tree.model()))?;
         }
         model.tree_nodes = self.tree_nodes.unwrap_or(model.tree_nodes);
         model.node_cost = self.node_cost.unwrap_or(model.node_cost);
         model.latency = self.latency.unwrap_or(model.latency);
         model.message_cost = self.message_cost.unwrap_or(model.message_cost);
-        Ok(model)
+        Ok((model, tree))
     }
 }

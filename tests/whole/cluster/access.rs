@@ -18,6 +18,7 @@ fn an_open_address_needs_a_token_and_a_token_needs_content() {
     for (options, cause) in [
         ("--listen 0.0.0.0:0", "--insecure"),
         ("--listen [::]:0", "--token-file"),
+        ("--listen :0", "--token-file"),
         ("--listen 127.0.0.1", "host:port"),
         ("--listen 127.0.0.1:0 --token-file blank", "token file blank"),
         ("--listen 127.0.0.1:0 --token-file absent", "token file absent"),
@@ -87,6 +88,22 @@ fn with_tls_a_worker_checks_the_authority_and_the_name() {
     rig.start(&format!("status {address} --tls-ca ca.pem --tls-name coordinator.test")).ends_with(0);
     rig.start(&format!("worker {address} --tls-ca ca.pem")).ends_with(0);
     rig.assert_optimal(&coordinator.ends_with(0), QUICK);
+}
+
+#[test]
+fn a_certificate_that_cannot_serve_is_explained() {
+    let rig = Rig::new();
+    let nameless = (CertificateParams::default(), "no subjectAltName");
+    let mut of_an_authority = (CertificateParams::new(["127.0.0.1".into()]).unwrap(), "CA:FALSE");
+    of_an_authority.0.is_ca = IsCa::Ca(BasicConstraints::Unconstrained);
+    for (parameters, advice) in [nameless, of_an_authority] {
+        let key = KeyPair::generate().unwrap();
+        rig.write("cert.pem", parameters.self_signed(&key).unwrap().pem());
+        rig.write("key.pem", key.serialize_pem());
+        let (_coordinator, address) =
+            rig.coordinator(&format!("{QUICK} --tls-cert cert.pem --tls-key key.pem"));
+        rig.start(&format!("worker {address} --tls-ca cert.pem")).fails_with(advice);
+    }
 }
 
 #[test]

@@ -60,6 +60,24 @@ fn simulated_figures_are_labelled_so_everywhere() {
 }
 
 #[test]
+fn a_real_tree_is_replayed_and_sleeping_workers_go_through_every_node_of_it() {
+    let rig = Rig::new();
+    let series =
+        format!("bench scaling {QUICK} --bound spectral --simulate --replay --workers 1,3 --threads 2");
+    let result = json(&mut rig.command(&format!("{series} --node-cost 0.0001 --rehearse")));
+    let (rows, nodes) = (result["rows"].as_array().unwrap(), number(&result["rows"][0]["nodes"]));
+    assert!(nodes > 100.0 && result["warnings"] == serde_json::json!([]), "{result}");
+    for row in rows {
+        // A sleep is never too short.
+        let least = nodes * 0.99e-4 / (2.0 * number(&row["workers"]));
+        assert!(number(&row["nodes"]) == nodes && number(&row["seconds"]) > least, "{row}");
+        assert!(number(&row["rehearsed_seconds"]) > least && row["prediction_error"].is_number(), "{row}");
+    }
+    let part = json(&mut rig.command(&format!("{series} --node-limit 20")));
+    assert!(number(&part["rows"][0]["nodes"]) < nodes && part["warnings"][0].is_string(), "{part}");
+}
+
+#[test]
 fn a_series_that_would_mislead_is_refused() {
     let rig = Rig::new();
     for (arguments, cause) in [
@@ -67,6 +85,8 @@ fn a_series_that_would_mislead_is_refused() {
         ("quick.csv -s 3 --workers 0", "--workers"),
         ("quick.csv -s 3 --workers 1 --checkpoint run", "--checkpoint"),
         ("quick.csv -s 3 --workers 1 --latency 0.1", "--simulate"),
+        ("--simulate --workers 1 --replay", "MATRIX"),
+        ("--simulate --workers 1 --launch true", "--rehearse"),
         ("--simulate --workers 1 --node-cost 0", "--node-cost"),
     ] {
         assert!(

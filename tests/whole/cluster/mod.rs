@@ -3,6 +3,7 @@
 mod access;
 mod bench;
 mod faults;
+mod loading;
 mod local;
 pub mod mock;
 mod protocol;

@@ -55,6 +55,27 @@ fn a_malformed_message_ends_its_connection_and_nothing_more() {
 }
 
 #[test]
+fn a_report_may_come_in_parts() {
+    let rig = Rig::new();
+    let (mut coordinator, address) = rig.coordinator(QUICK);
+    let (mut worker, root) = MockWorker::with_root(&address);
+    let whole = wire::Subproblem { share: 0.5, ..root.subproblems[0].clone() };
+    let halves = [
+        wire::Subproblem { chosen: vec![1, 0], ..whole.clone() },
+        wire::Subproblem { excluded: vec![1, 0], ..whole },
+    ];
+    let mut report = wire::Report { open: halves.into(), ..closing(&root) };
+    let [part] = report.split_off_parts(1).try_into().unwrap();
+    worker.send(Up::OpenNodes(part));
+    worker.send(Up::Report(report));
+    worker.next_job().unwrap();
+    rig.status_when(&address, "both halves", |status| status["open_nodes"] == 2);
+    drop(worker);
+    rig.start(&format!("worker {address} --threads 3")).ends_with(0);
+    rig.assert_optimal(&coordinator.ends_with(0), QUICK);
+}
+
+#[test]
 fn a_job_that_fails_again_and_again_leaves_an_error_and_a_checkpoint() {
     let rig = Rig::new();
     let (mut coordinator, address) = rig.coordinator(&format!("{QUICK} --checkpoint run"));
@@ -94,6 +115,7 @@ fn a_worker_checks_what_its_coordinator_sends() {
         lease_seconds: 100.0,
         strategy: Some(Strategy::default().into()),
         problem: Some(problem.clone()),
+        rehearsal: None,
     };
     let numbers = |values: &[f64]| Down::Numbers(wire::Numbers { values: values.into() });
     let with = |more: Vec<Down>| [vec![Down::Welcome(welcome.clone())], more].concat();
@@ -104,6 +126,10 @@ fn a_worker_checks_what_its_coordinator_sends() {
     for (script, reason) in [
         (vec![Down::Welcome(wire::Welcome { protocol: PROTOCOL + 1, ..welcome.clone() })], "versions"),
         (vec![Down::Welcome(wire::Welcome { problem: huge, ..welcome.clone() })], "size"),
+        (
+            vec![Down::Welcome(wire::Welcome { rehearsal: Some(Default::default()), ..welcome.clone() })],
+            "tree",
+        ),
         (vec![Down::Recall(1)], "no welcome"),
         (with(vec![numbers(&[1.0; 5])]), "too many numbers"),
         (with(vec![numbers(&[1.0, 0.0, 0.0, f64::NAN])]), "not finite"),

@@ -2,13 +2,14 @@
 
 mod assignment;
 mod session;
+mod sleeper;
 mod threads;
 
 use std::pin::pin;
 use std::time::Duration;
 
 use gmesp_common::Status;
-use gmesp_proto::{CallError, LONGEST_BACK_OFF};
+use gmesp_proto::{CallError, LONGEST_BACK_OFF, NOW_LOADED};
 use tokio::sync::watch;
 use tokio::time::{Instant, sleep};
 use tracing::{info, warn};
@@ -30,7 +31,7 @@ pub enum WorkError {
     RunFailed(String),
 }
 
-/// Works until the search ends, or threads back its open nodes once `leave` completes. It needs
+/// Works until the search ends, or hands back its open nodes once `leave` completes. It needs
 /// a tokio runtime with timers and I/O; the numerical work is done on threads of its own.
 pub async fn work(assignment: &Assignment, leave: impl Future<Output = ()>) -> Result<Summary, WorkError> {
     let (asked, leaving) = watch::channel(false);
@@ -48,7 +49,7 @@ async fn stay(assignment: &Assignment, mut leaving: watch::Receiver<bool>) -> Re
     loop {
         let mut session = Session::new(assignment, &mut summary);
         let ending = session.run(patience.saturating_sub(last_contact.elapsed()), leaving.clone()).await;
-        if session.was_welcomed() {
+        if session.was_answered() {
             (last_contact, back_off) = (Instant::now(), FIRST_BACK_OFF);
         }
         drop(session);
@@ -67,6 +68,7 @@ async fn stay(assignment: &Assignment, mut leaving: watch::Receiver<bool>) -> Re
             }
             Err(CallError::Refused(reason)) => return Err(WorkError::Refused(reason)),
             Err(CallError::Unreachable(_)) if *leaving.borrow() => return Ok(summary),
+            Err(CallError::Unreachable(reason)) if reason == NOW_LOADED => continue,
             Err(CallError::Unreachable(reason)) => reason,
         };
         let rest = patience.saturating_sub(last_contact.elapsed());

@@ -1,19 +1,19 @@
 //! One connection to the coordinator.
 
+use std::pin::pin;
 use std::time::Duration;
 
-use gmesp_common::Strategy;
 use gmesp_proto::tonic::Streaming;
 use gmesp_proto::wire::coordinator_message::Kind as Down;
 use gmesp_proto::wire::worker_message::Kind as Up;
-use gmesp_proto::{CallError, Download, HEARTBEATS_IN_A_LEASE, Malformed, check_version, wire};
+use gmesp_proto::{CallError, Download, HEARTBEATS_IN_A_LEASE, Malformed, REPORT_PART, check_version, wire};
 use tokio::sync::{mpsc, watch};
-use tokio::time::{MissedTickBehavior, interval, timeout};
+use tokio::time::{MissedTickBehavior, interval, sleep, timeout};
 use tokio_stream::wrappers::UnboundedReceiverStream;
 use tracing::{info, warn};
 
 use super::assignment::{Assignment, Summary};
-use super::threads::{SearchThreads, ThreadEvent};
+use super::threads::{SearchThreads, Terms, ThreadEvent};
 
 /// An attempt to connect gets between these two times, as the worker's patience allows.
 const SHORTEST_ATTEMPT: Duration = Duration::from_millis(500);
@@ -31,7 +31,9 @@ pub(super) enum Ending {
 
 enum Stage {
     Calling,
-    Downloading(Download, Strategy),
+    /// The coordinator is still loading its problem.
+    Waiting,
+    Downloading(Terms),
     Building,
     Working(SearchThreads),
 }
@@ -46,6 +48,10 @@ pub(super) struct Session<'a> {
     outbox: Option<mpsc::UnboundedSender<wire::WorkerMessage>>,
     sender: mpsc::UnboundedSender<ThreadEvent>,
     events: mpsc::UnboundedReceiver<ThreadEvent>,
+    /// The jobs that have not been reported.
+    held: usize,
+    /// Whether the coordinator has sent a shared job, and so takes a report in parts.
+    takes_parts: bool,
 }
 
 type Incoming = Streaming<wire::CoordinatorMessage>;
@@ -53,10 +59,19 @@ type Incoming = Streaming<wire::CoordinatorMessage>;
 impl<'a> Session<'a> {
     pub fn new(assignment: &'a Assignment, summary: &'a mut Summary) -> Self {
         let (sender, events) = mpsc::unbounded_channel();
-        Self { assignment, summary, stage: Stage::Calling, outbox: None, sender, events }
+        Self {
+            assignment,
+            summary,
+            stage: Stage::Calling,
+            outbox: None,
+            sender,
+            events,
+            held: 0,
+            takes_parts: false,
+        }
     }
 
-    pub fn was_welcomed(&self) -> bool {
+    pub fn was_answered(&self) -> bool {
         !matches!(self.stage, Stage::Calling)
     }
 
@@ -66,18 +81,31 @@ impl<'a> Session<'a> {
         mut leaving: watch::Receiver<bool>,
     ) -> Result<Ending, CallError> {
         let attempt = timeout(patience.clamp(SHORTEST_ATTEMPT, LONGEST_ATTEMPT), self.call());
-        let (mut incoming, first) = tokio::select! {
+        let (mut incoming, mut first) = tokio::select! {
             answer = attempt => answer.map_err(|_| CallError::Unreachable("it does not answer".into()))??,
             _ = leaving.changed() => return Ok(Ending::Left),
         };
+        while let Down::Loading(_) = first {
+            if !self.was_answered() {
+                info!("the coordinator is still loading its problem");
+            }
+            self.stage = Stage::Waiting;
+            first = tokio::select! {
+                message = timeout(LONGEST_ATTEMPT, next(&mut incoming)) => {
+                    message.map_err(|_| CallError::Unreachable("it fell silent while it was loading".into()))??
+                }
+                _ = leaving.changed() => return Ok(Ending::Left),
+            };
+        }
         let lease = match first {
             Down::Finished(end) => return Ok(Ending::Finished(end)),
             Down::Welcome(welcome) => self.enter(welcome)?,
             _ => return Err(Malformed::from("the first message is no welcome").into()),
         };
 
-        let mut heartbeats = interval(lease / HEARTBEATS_IN_A_LEASE);
-        heartbeats.set_missed_tick_behavior(MissedTickBehavior::Delay);
+        let pulse = lease / HEARTBEATS_IN_A_LEASE;
+        let (mut beats, mut heartbeat) = (interval(pulse), pin!(sleep(pulse)));
+        beats.set_missed_tick_behavior(MissedTickBehavior::Delay);
         // Beats are counted, not time: a worker that was frozen first reads what has arrived.
         let mut silent_beats = 0;
         loop {
@@ -89,13 +117,20 @@ impl<'a> Session<'a> {
                         self.obey(message)?;
                     }
                 },
-                Some(event) = self.events.recv() => self.relay(event)?,
-                _ = heartbeats.tick() => {
+                // Any message does for a heartbeat.
+                Some(event) = self.events.recv() => {
+                    self.relay(event)?;
+                    heartbeat.set(sleep(pulse));
+                }
+                () = &mut heartbeat => {
+                    self.send(Up::Heartbeat(SIGNAL));
+                    heartbeat.set(sleep(pulse));
+                }
+                _ = beats.tick() => {
                     silent_beats += 1;
                     if silent_beats > HEARTBEATS_IN_A_LEASE + 1 {
                         return Err(CallError::Unreachable(format!("nothing was heard from it for {lease:?}")));
                     }
-                    self.send(Up::Heartbeat(SIGNAL));
                 }
                 _ = leaving.changed() => return self.hand_back(incoming).await.map(|()| Ending::Left),
             }
@@ -122,27 +157,34 @@ impl<'a> Session<'a> {
         };
         let lease = gmesp_proto::duration(welcome.lease_seconds)?.max(Duration::from_millis(20));
         info!(n = problem.n, s = problem.s, t = problem.t, threads = self.assignment.threads, "connected");
-        self.stage = Stage::Downloading(Download::new(problem)?, strategy.check()?);
+        self.stage = Stage::Downloading(Terms {
+            download: Download::new(problem)?,
+            strategy: strategy.check()?,
+            rehearsal: welcome.rehearsal.map(wire::ModelTree::check).transpose()?,
+        });
         Ok(lease)
     }
 
     fn obey(&mut self, message: Down) -> Result<(), Malformed> {
         match (message, &mut self.stage) {
             (Down::Heartbeat(_), _) => {}
-            (Down::Numbers(numbers), Stage::Downloading(download, _)) => {
+            (Down::Numbers(numbers), Stage::Downloading(Terms { download, .. })) => {
                 download.add(&numbers)?;
                 if download.is_complete()
-                    && let Stage::Downloading(download, strategy) =
-                        std::mem::replace(&mut self.stage, Stage::Building)
+                    && let Stage::Downloading(terms) = std::mem::replace(&mut self.stage, Stage::Building)
                 {
-                    SearchThreads::start(download, strategy, self.assignment.threads, self.sender.clone());
+                    SearchThreads::start(terms, self.assignment.threads, self.sender.clone());
                 }
             }
-            (Down::Job(job), Stage::Working(searchers)) => searchers.assign(job)?,
-            (Down::IncumbentValue(value), Stage::Working(searchers)) if value.is_finite() => {
-                searchers.learn_incumbent(value)
+            (Down::Job(job), Stage::Working(searchers)) => {
+                self.held += 1;
+                self.takes_parts |= job.best_first.is_some();
+                searchers.assign(job)?;
             }
-            (Down::Recall(job), Stage::Working(searchers)) => searchers.recall(|id| id == job),
+            (Down::IncumbentValue(value), Stage::Working(searchers)) if value.is_finite() => {
+                searchers.learn_threshold(value)
+            }
+            (Down::Recall(job), Stage::Working(searchers)) => searchers.recall(job),
             _ => return Err("a message is out of turn or out of range".into()),
         }
         Ok(())
@@ -155,12 +197,15 @@ impl<'a> Session<'a> {
                 self.send(Up::Ready(SIGNAL));
             }
             ThreadEvent::Found(incumbent) => self.send(Up::Found(incumbent)),
-            ThreadEvent::Done { thread, result } => {
-                if let Stage::Working(searchers) = &mut self.stage {
-                    searchers.release(thread);
-                }
+            ThreadEvent::Asking => self.send(Up::Asking(SIGNAL)),
+            ThreadEvent::Done(result) => {
+                self.held -= 1;
                 match *result {
-                    Ok(report) => {
+                    Ok(mut report) => {
+                        if self.takes_parts {
+                            let parts = report.split_off_parts(REPORT_PART);
+                            parts.into_iter().for_each(|part| self.send(Up::OpenNodes(part)));
+                        }
                         self.summary.jobs += 1;
                         self.summary.nodes += report.statistics.map_or(0, |statistics| statistics.nodes);
                         self.send(Up::Report(report));
@@ -180,9 +225,9 @@ impl<'a> Session<'a> {
     async fn hand_back(&mut self, mut incoming: Incoming) -> Result<(), CallError> {
         self.send(Up::Leaving(SIGNAL));
         if let Stage::Working(searchers) = &self.stage {
-            searchers.recall(|_| true);
+            searchers.leave();
         }
-        while matches!(&self.stage, Stage::Working(searchers) if searchers.is_busy())
+        while self.held > 0
             && let Ok(Some(event)) = timeout(HANDOVER, self.events.recv()).await
         {
             self.relay(event)?;

@@ -2,13 +2,18 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, mpsc};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
+use std::thread::Thread;
 use std::time::Instant;
 
-use gmesp_common::{Incumbent, Job, JobRunner, Link, Problem, Strategy, next_job};
+use gmesp_common::{
+    Incumbent, InvalidCut, Job, JobRunner, Link, ModelTree, Placement, Problem, Report, Strategy, next_job,
+};
+use gmesp_dispatcher::{Action, Dispatcher, Event};
 use gmesp_proto::{CallError, Download, Malformed, wire};
 use tokio::sync::mpsc::UnboundedSender;
 
+use super::sleeper::Sleeper;
 use crate::context::SearchContext;
 
 /// As much as a main thread has.
@@ -18,7 +23,15 @@ const STACK_BYTES: usize = 8 << 20;
 pub(super) enum ThreadEvent {
     Started(Result<SearchThreads, CallError>),
     Found(wire::Incumbent),
-    Done { thread: usize, result: Box<Result<wire::Report, wire::Failure>> },
+    Done(Box<Result<wire::Report, wire::Failure>>),
+    Asking,
+}
+
+/// What a coordinator has asked for.
+pub(super) struct Terms {
+    pub download: Download,
+    pub strategy: Strategy,
+    pub rehearsal: Option<ModelTree>,
 }
 
 /// The threads for one problem. They stop when this is dropped.
@@ -26,162 +39,192 @@ pub(super) struct SearchThreads {
     problem: Arc<Problem>,
     /// How many subsets are sought.
     best: usize,
-    threads: Vec<SearchThread>,
+    shared: Arc<Shared>,
 }
 
-struct SearchThread {
-    jobs: mpsc::Sender<(u64, Job)>,
-    link: Arc<RemoteLink>,
-    job: Option<u64>,
+/// Whoever has news hands it to the dispatcher on their own thread, so a task's round trip wakes no third party.
+struct Shared {
+    state: Mutex<State>,
+    /// The coordinator's. A thread prunes only with values that the coordinator holds, or that the report of
+    /// its job will carry. So no accepted report can rest on a subset that was lost on the way.
+    threshold: AtomicU64,
+    /// For each thread, whether to end its task now.
+    interrupted: Vec<AtomicBool>,
+    session: UnboundedSender<ThreadEvent>,
+    started: Instant,
+}
+
+struct State {
+    dispatcher: Dispatcher,
+    /// The way to each thread; none once they are to end.
+    threads: Vec<(mpsc::Sender<Box<Job>>, Thread)>,
 }
 
 impl SearchThreads {
     /// Builds the problem and starts the threads, on a thread of its own, as that may take
     /// longer than a lease. The answer is [`ThreadEvent::Started`].
-    pub fn start(
-        download: Download,
-        strategy: Strategy,
-        threads: usize,
-        sender: UnboundedSender<ThreadEvent>,
-    ) {
-        let answer = sender.clone();
+    pub fn start(terms: Terms, threads: usize, session: UnboundedSender<ThreadEvent>) {
+        let answer = session.clone();
         let build = move || {
-            let searchers =
-                catch_unwind(AssertUnwindSafe(|| Self::new(download, strategy, threads, &sender)));
+            let searchers = catch_unwind(AssertUnwindSafe(|| Self::new(terms, threads, session.clone())));
             let panicked = |_| Err(CallError::Refused("its problem could not be set up here".into()));
-            let _ = sender.send(ThreadEvent::Started(searchers.unwrap_or_else(panicked)));
+            let _ = session.send(ThreadEvent::Started(searchers.unwrap_or_else(panicked)));
         };
         if let Err(error) = spawn("setup".into(), build) {
             let _ = answer.send(ThreadEvent::Started(Err(error)));
         }
     }
 
-    fn new(
-        download: Download,
-        strategy: Strategy,
-        threads: usize,
-        sender: &UnboundedSender<ThreadEvent>,
-    ) -> Result<Self, CallError> {
+    fn new(terms: Terms, threads: usize, session: UnboundedSender<ThreadEvent>) -> Result<Self, CallError> {
+        let Terms { download, strategy, rehearsal } = terms;
         let problem = Arc::new(download.build()?);
         let context =
             SearchContext::new(Arc::clone(&problem), strategy, threads).with_seed(fastrand::u64(..));
-        let start = |thread: usize| {
-            let link = Arc::new(RemoteLink {
-                threshold: AtomicU64::new(f64::NEG_INFINITY.to_bits()),
-                recalled: AtomicBool::new(false),
-                sender: sender.clone(),
-            });
-            let ((jobs, inbox), context, own_link) = (mpsc::channel(), context.clone(), Arc::clone(&link));
-            spawn(format!("search {}", thread + 1), move || do_jobs(thread, &context, inbox, &own_link))?;
-            Ok(SearchThread { jobs, link, job: None })
-        };
-        Ok(Self {
-            threads: (0..threads).map(start).collect::<Result<_, CallError>>()?,
-            problem,
-            best: strategy.best,
-        })
+        let shared = Arc::new(Shared {
+            state: Mutex::new(State {
+                dispatcher: Dispatcher::new(threads, strategy.best),
+                threads: Vec::new(),
+            }),
+            threshold: AtomicU64::new(f64::NEG_INFINITY.to_bits()),
+            interrupted: (0..threads).map(|_| AtomicBool::new(false)).collect(),
+            session,
+            started: Instant::now(),
+        });
+        let searchers = Self { problem, best: strategy.best, shared };
+        for thread in 0..threads {
+            let ((tasks, inbox), shared) = (mpsc::channel(), Arc::clone(&searchers.shared));
+            let runner = OnDemand { context: context.clone(), rehearsal: rehearsal.clone(), made: None };
+            let work = move || ThreadLink { shared: &shared, thread }.work(runner, inbox);
+            let handle = spawn(format!("search {}", thread + 1), work)?;
+            searchers.shared.lock().threads.push((tasks, handle));
+        }
+        Ok(searchers)
     }
 
-    pub fn assign(&mut self, message: wire::Job) -> Result<(), Malformed> {
-        let (id, thread) = (message.id, message.thread as usize);
-        let job = message.check(&self.problem, self.best)?;
-        let handle = self
-            .threads
-            .get_mut(thread)
-            .filter(|handle| handle.job.is_none())
-            .ok_or("a job is for no idle thread")?;
-        handle.link.raise(job.threshold);
-        handle.link.recalled.store(false, Relaxed);
-        handle.job = Some(id);
-        // The thread catches its panics, so it is there for as long as this sender is.
-        let _ = handle.jobs.send((id, job));
+    pub fn assign(&self, message: wire::Job) -> Result<(), Malformed> {
+        let (id, placement) = (message.id, message.placement());
+        let job = Box::new(message.check(&self.problem, self.best)?);
+        if matches!(placement, Placement::Thread(thread) if !self.shared.lock().dispatcher.is_idle(thread)) {
+            return Err("a job is for no idle thread".into());
+        }
+        self.learn_threshold(job.threshold);
+        self.shared.handle(Event::Leased { id, job, placement });
         Ok(())
     }
 
-    pub fn release(&mut self, thread: usize) {
-        self.threads[thread].job = None;
+    /// Only the session calls this, so there is no race.
+    pub fn learn_threshold(&self, value: f64) {
+        self.shared.threshold.store(self.shared.threshold().max(value).to_bits(), Relaxed);
     }
 
-    pub fn is_busy(&self) -> bool {
-        self.threads.iter().any(|handle| handle.job.is_some())
+    pub fn recall(&self, job: u64) {
+        self.shared.handle(Event::Recalled(job));
     }
 
-    pub fn learn_incumbent(&self, value: f64) {
-        self.threads.iter().for_each(|handle| handle.link.raise(value));
-    }
-
-    /// Stops the jobs whose numbers are `wanted`.
-    pub fn recall(&self, wanted: impl Fn(u64) -> bool) {
-        for handle in self.threads.iter().filter(|handle| handle.job.is_some_and(&wanted)) {
-            handle.link.recalled.store(true, Relaxed);
-        }
+    /// Has every job reported now.
+    pub fn leave(&self) {
+        self.shared.handle(Event::Leaving);
     }
 }
 
 impl Drop for SearchThreads {
     fn drop(&mut self) {
-        self.recall(|_| true);
+        self.leave();
+        self.shared.lock().threads.clear();
     }
 }
 
-fn spawn(name: String, work: impl FnOnce() + Send + 'static) -> Result<(), CallError> {
-    let thread = std::thread::Builder::new().name(name).stack_size(STACK_BYTES).spawn(work);
-    thread.map(drop).map_err(|error| CallError::Refused(format!("a thread cannot be started here: {error}")))
-}
-
-/// A searcher that is made when its first job comes, so that a panic there is a failed job too.
-struct OnDemand<'a>(&'a SearchContext, Option<Box<dyn JobRunner>>);
-
-impl JobRunner for OnDemand<'_> {
-    fn run(&mut self, job: Job, link: &dyn Link) -> Result<gmesp_common::Report, gmesp_common::InvalidCut> {
-        self.1.get_or_insert_with(|| self.0.searcher()).run(job, link)
+impl Shared {
+    fn lock(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn search_while_idle(&mut self, link: &dyn Link) {
-        self.1.get_or_insert_with(|| self.0.searcher()).search_while_idle(link);
-    }
-}
-
-fn do_jobs(thread: usize, context: &SearchContext, mut inbox: mpsc::Receiver<(u64, Job)>, link: &RemoteLink) {
-    let mut runner = OnDemand(context, None);
-    while let Some((id, job)) = next_job(&mut inbox, &mut runner, link) {
-        let begun = Instant::now();
-        let result = match runner.try_run(job, link) {
-            Ok(report) => Ok(wire::Report::new(id, report, begun.elapsed())),
-            Err(error) => {
-                runner = OnDemand(context, None);
-                Err(wire::Failure::new(id, error))
-            }
-        };
-        let _ = link.sender.send(ThreadEvent::Done { thread, result: Box::new(result) });
-    }
-}
-
-/// A thread prunes only with values that the coordinator holds, or that its own report will
-/// carry. So no accepted report can rest on a subset that was lost on the way.
-struct RemoteLink {
-    threshold: AtomicU64,
-    recalled: AtomicBool,
-    sender: UnboundedSender<ThreadEvent>,
-}
-
-impl RemoteLink {
-    /// Only the session calls this, so there is no race.
-    fn raise(&self, value: f64) {
-        self.threshold.store(self.threshold().max(value).to_bits(), Relaxed);
-    }
-}
-
-impl Link for RemoteLink {
     fn threshold(&self) -> f64 {
         f64::from_bits(self.threshold.load(Relaxed))
     }
 
+    /// Sending fails only once the session has ended, and then nothing is wanted.
+    fn handle(&self, event: Event) {
+        let State { dispatcher, threads } = &mut *self.lock();
+        for action in dispatcher.handle(event, self.started.elapsed()) {
+            match action {
+                Action::Start(thread, task) => {
+                    self.interrupted[thread].store(false, Relaxed);
+                    threads.get(thread).map(|(tasks, _)| tasks.send(task));
+                }
+                Action::Interrupt(thread) => {
+                    self.interrupted[thread].store(true, Relaxed);
+                    threads.get(thread).inspect(|(_, handle)| handle.unpark());
+                }
+                Action::Report { id, result, busy } => {
+                    let message = match *result {
+                        Ok(report) => Ok(wire::Report::new(id, report, busy)),
+                        Err(error) => Err(wire::Failure::new(id, error)),
+                    };
+                    let _ = self.session.send(ThreadEvent::Done(Box::new(message)));
+                }
+                Action::Ask => drop(self.session.send(ThreadEvent::Asking)),
+            }
+        }
+    }
+}
+
+fn spawn(name: String, work: impl FnOnce() + Send + 'static) -> Result<Thread, CallError> {
+    let thread = std::thread::Builder::new().name(name).stack_size(STACK_BYTES).spawn(work);
+    (thread.map(|handle| handle.thread().clone()))
+        .map_err(|error| CallError::Refused(format!("a thread cannot be started here: {error}")))
+}
+
+/// A runner that is made when its first task comes, so that a panic there is a failed job too.
+struct OnDemand {
+    context: SearchContext,
+    rehearsal: Option<ModelTree>,
+    made: Option<Box<dyn JobRunner>>,
+}
+
+impl OnDemand {
+    fn runner(&mut self) -> &mut Box<dyn JobRunner> {
+        self.made.get_or_insert_with(|| match &self.rehearsal {
+            Some(tree) => Box::new(Sleeper(tree.clone())),
+            None => self.context.searcher(),
+        })
+    }
+}
+
+impl JobRunner for OnDemand {
+    fn run(&mut self, job: Job, link: &dyn Link) -> Result<Report, InvalidCut> {
+        self.runner().run(job, link)
+    }
+
+    fn search_while_idle(&mut self, link: &dyn Link) {
+        self.runner().search_while_idle(link);
+    }
+}
+
+struct ThreadLink<'a> {
+    shared: &'a Shared,
+    thread: usize,
+}
+
+impl ThreadLink<'_> {
+    fn work(&self, mut runner: OnDemand, mut inbox: mpsc::Receiver<Box<Job>>) {
+        while let Some(task) = next_job(&mut inbox, &mut runner, self) {
+            let result = runner.try_run(*task, self).inspect_err(|_| runner.made = None);
+            self.shared.handle(Event::Done { thread: self.thread, result: Box::new(result) });
+        }
+    }
+}
+
+impl Link for ThreadLink<'_> {
+    fn threshold(&self) -> f64 {
+        self.shared.threshold()
+    }
+
     fn found(&self, incumbent: &Incumbent) {
-        let _ = self.sender.send(ThreadEvent::Found(incumbent.into()));
+        let _ = self.shared.session.send(ThreadEvent::Found(incumbent.into()));
     }
 
     fn should_stop(&self) -> bool {
-        self.recalled.load(Relaxed)
+        self.shared.interrupted[self.thread].load(Relaxed)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use gmesp_common::Link;
+use gmesp_common::{Job, Link};
 
 use super::local_search::{Candidate, LocalSearch};
 use super::multistart::best_subset;
@@ -61,6 +61,11 @@ impl PrimalHeuristics {
             at_nodes: NodeRounding::default(),
             runners_up: RunnersUp::default(),
         }
+    }
+
+    pub fn begin_job(&mut self, job: &mut Job) {
+        self.records.begin_job(job);
+        self.schedule.is_probing = job.is_probe;
     }
 
     /// The work on the tree so far.

@@ -9,6 +9,8 @@ pub struct Schedule {
     allowance: f64,
     /// About the work of a whole proof; `None` while the root is not done.
     proof_work: Option<f64>,
+    /// The job in hand is timed for an estimate, and earns the local search nothing.
+    pub is_probing: bool,
 }
 
 impl Schedule {
@@ -29,7 +31,9 @@ impl Schedule {
     pub fn count(&mut self, work: f64, confirmations: usize) {
         let earning = work.min(self.tree_work + work - HEAD_START).max(0.0);
         self.tree_work += work;
-        self.allowance += earning * self.odds(confirmations);
+        if !self.is_probing {
+            self.allowance += earning * self.odds(confirmations);
+        }
     }
 
     /// The local search's work for each unit of the tree's.

@@ -22,6 +22,7 @@ impl JobRunner for CountSearcher {
             (Instant::now(), self.bounding.instance.problem.clone(), self.work());
         job.pseudocosts.iter().for_each(|totals| self.bounding.pseudocosts.adopt(totals));
         self.bounding.heuristics.records.begin_job(&mut job);
+        self.bounding.heuristics.schedule.is_probing = job.is_probe;
         let ceiling = job.subproblems.iter().map(|node| node.bound).fold(f64::NEG_INFINITY, f64::max);
         let is_whole = job.subproblems.iter().all(Subproblem::is_root);
         self.bounding.greatest_bound = ceiling;
@@ -30,7 +31,9 @@ impl JobRunner for CountSearcher {
             self.stack.pop().or_else(|| waiting.pop().map(|next| Node::new(&next, &problem)))
         {
             let longest = if node.is_root() { REPORTED_ROOT } else { LONGEST_JOB };
+            let (bound, height) = (node.bound, self.stack.len());
             self.expand(node, link)?;
+            link.expanded(bound, self.stack.len() - height);
             // In a report, a range takes up to 20 bytes.
             let stacked: usize =
                 self.stack.iter().map(|node| 20 * node.ranges.len() + problem.n() / 4 + 64).sum();

@@ -26,6 +26,7 @@ pub fn job(subproblems: Vec<Subproblem>, incumbent: Option<Incumbent>, nodes: u6
         threshold,
         budget: Budget { nodes, time: Duration::MAX },
         pseudocosts: None,
+        is_probe: false,
     }
 }
 

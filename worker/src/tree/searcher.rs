@@ -30,7 +30,7 @@ impl JobRunner for Searcher {
         if let Some(totals) = &job.pseudocosts {
             self.processor.pseudocosts.adopt(totals);
         }
-        self.processor.heuristics.records.begin_job(&mut job);
+        self.processor.heuristics.begin_job(&mut job);
         let work_before = self.processor.heuristics.work();
         self.processor.greatest_bound =
             job.subproblems.iter().map(|node| node.bound).fold(f64::NEG_INFINITY, f64::max);
@@ -39,8 +39,9 @@ impl JobRunner for Searcher {
         let mut waiting = job.subproblems;
         waiting.reverse();
         while let Some(node) = self.stack.pop().or_else(|| waiting.pop().map(|next| Node::new(&next, n))) {
-            let is_root = node.place == Place::Root;
+            let (is_root, bound, height) = (node.place == Place::Root, node.bound, self.stack.len());
             self.expand(node, link)?;
+            link.expanded(bound, self.stack.len() - height);
             self.processor.enumerating.payoff.settle(self.stack.len(), self.processor.heuristics.tree_work());
             let (nodes, work) =
                 (self.processor.account.statistics.nodes, self.processor.heuristics.work() - work_before);

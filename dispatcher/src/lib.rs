@@ -1,0 +1,214 @@
+//! Internal to gmesp: how a worker shares its jobs among its threads.
+//!
+//! Like the coordinator's logic, it does no I/O: an event and the time go in, and actions come out. A
+//! worker process, the simulator and the coordinator's tests all drive it.
+//!
+//! A job is cut into tasks, each for one thread. At every step, whatever of a job is not closed waits
+//! here or is in a running task, and the job is reported only when none of its tasks runs. So to the
+//! coordinator a worker is one fast thread.
+
+mod lease;
+
+use std::time::Duration;
+
+use gmesp_common::{Job, JobError, Ordered, Placement, Pseudocosts, Report};
+
+use lease::{Lease, Task};
+
+/// A task that is interrupted leaves about this many subtrees that are worth a thread.
+const THREADS_FED_BY_AN_INTERRUPT: usize = 4;
+
+/// Something that happened.
+#[derive(Debug)]
+pub enum Event {
+    /// The coordinator sent a job. One for a thread that is not idle goes to the next that is.
+    Leased {
+        /// The number to report it under.
+        id: u64,
+        /// The work.
+        job: Box<Job>,
+        /// Who is to do it.
+        placement: Placement,
+    },
+    /// The coordinator wants this job reported now.
+    Recalled(u64),
+    /// The worker is to report every job now, and ask for no more.
+    Leaving,
+    /// A thread's task has ended.
+    Done {
+        /// The thread.
+        thread: usize,
+        /// What came of it.
+        result: Box<Result<Report, JobError>>,
+    },
+}
+
+/// What the driver must do.
+#[derive(Debug)]
+pub enum Action {
+    /// Give a task to this idle thread.
+    Start(usize, Box<Job>),
+    /// Have this thread end its task now.
+    Interrupt(usize),
+    /// Tell the coordinator what came of a job.
+    Report {
+        /// The job's number.
+        id: u64,
+        /// The reports of its tasks, as one.
+        result: Box<Result<Report, JobError>>,
+        /// The time of its tasks together.
+        busy: Duration,
+    },
+    /// Ask the coordinator for another job. The report of a worker's last job asks by itself.
+    Ask,
+}
+
+/// One worker's jobs and threads.
+#[derive(Debug)]
+pub struct Dispatcher {
+    /// How many subsets are sought.
+    best: usize,
+    /// The oldest first.
+    leases: Vec<Lease>,
+    /// What each thread does.
+    tasks: Vec<Option<Task>>,
+    /// The last to fall idle is served first, which saves waking another.
+    idle: Vec<usize>,
+    /// What all workers have learned, and whether each thread has been told.
+    lesson: (Pseudocosts, Vec<bool>),
+    /// Whether a job has been asked for since the last came, or none is wanted.
+    has_asked: bool,
+    is_leaving: bool,
+    actions: Vec<Action>,
+}
+
+impl Dispatcher {
+    /// For so many threads, in a search for so many of the `best` subsets.
+    pub fn new(threads: usize, best: usize) -> Self {
+        Self {
+            best,
+            leases: Vec::new(),
+            tasks: (0..threads).map(|_| None).collect(),
+            idle: (0..threads).rev().collect(),
+            lesson: (Pseudocosts::default(), vec![true; threads]),
+            has_asked: true,
+            is_leaving: false,
+            actions: Vec::new(),
+        }
+    }
+
+    /// Whether there is such a thread, with no task.
+    pub fn is_idle(&self, thread: usize) -> bool {
+        self.tasks.get(thread).is_some_and(Option::is_none)
+    }
+
+    /// Takes one event, and returns what to do.
+    pub fn handle(&mut self, event: Event, now: Duration) -> Vec<Action> {
+        match event {
+            Event::Leased { id, job, placement } => self.take(id, *job, placement, now),
+            Event::Recalled(id) => self.recall(|other| other == id),
+            Event::Leaving => {
+                self.is_leaving = true;
+                self.recall(|_| true);
+            }
+            Event::Done { thread, result } => self.end_task(thread, *result, now),
+        }
+        for lease in self.leases.extract_if(.., |lease| lease.is_over(now)) {
+            self.actions.push(lease.into_report());
+        }
+        self.start_tasks(now);
+        if !self.idle.is_empty() {
+            self.find_work(now);
+        }
+        std::mem::take(&mut self.actions)
+    }
+
+    fn take(&mut self, id: u64, mut job: Job, placement: Placement, now: Duration) {
+        if self.leases.iter().any(|lease| lease.id == id) {
+            return;
+        }
+        let is_shared = matches!(placement, Placement::Shared { .. });
+        if let Some(totals) = job.pseudocosts.take_if(|_| is_shared) {
+            self.lesson = (totals, vec![false; self.tasks.len()]);
+        }
+        // A coordinator that picks the threads knows which are idle.
+        self.has_asked = !is_shared;
+        self.leases.push(Lease::new(id, job, placement, self.best, now));
+        if self.is_leaving {
+            self.recall(|_| true);
+        }
+    }
+
+    fn recall(&mut self, is_wanted: impl Fn(u64) -> bool) {
+        self.leases.iter_mut().filter(|lease| is_wanted(lease.id)).for_each(Lease::recall);
+        for thread in 0..self.tasks.len() {
+            if self.tasks[thread].as_ref().is_some_and(|task| is_wanted(task.lease)) {
+                self.interrupt(thread);
+            }
+        }
+    }
+
+    fn interrupt(&mut self, thread: usize) {
+        if let Some(task) = self.tasks[thread].as_mut().filter(|task| !task.is_interrupted) {
+            task.is_interrupted = true;
+            self.actions.push(Action::Interrupt(thread));
+        }
+    }
+
+    fn end_task(&mut self, thread: usize, result: Result<Report, JobError>, now: Duration) {
+        let Some(task) = self.tasks[thread].take() else { return };
+        self.idle.push(thread);
+        let (id, has_failed) = (task.lease, result.is_err());
+        let lease = self.leases.iter_mut().find(|lease| lease.id == id);
+        lease.expect("a job is kept while its tasks run").end_task(&task, result, now);
+        if has_failed {
+            self.recall(|other| other == id);
+        }
+    }
+
+    fn start_tasks(&mut self, now: Duration) {
+        for lease in &mut self.leases {
+            while !self.idle.is_empty() && lease.has_task(now) {
+                let asked_for =
+                    lease.thread().and_then(|thread| self.idle.iter().position(|&it| it == thread));
+                let thread = self.idle.remove(asked_for.unwrap_or(self.idle.len() - 1));
+                let (task, mut job) = lease.begin_task(self.idle.len(), self.tasks.len(), now);
+                let (totals, is_told) = &mut self.lesson;
+                if !std::mem::replace(&mut is_told[thread], true) {
+                    job.pseudocosts = Some(totals.clone());
+                }
+                self.tasks[thread] = Some(task);
+                self.actions.push(Action::Start(thread, Box::new(job)));
+            }
+        }
+    }
+
+    /// Idle threads get parts of the running tasks or, where those are about to be reported, a new job.
+    /// So none waits for another's long node.
+    fn find_work(&mut self, now: Duration) {
+        let open: Vec<u64> = self.leases.iter().filter(|it| it.takes_threads(now)).map(|it| it.id).collect();
+        if open.is_empty() {
+            if !(self.leases.is_empty() || self.has_asked || self.is_leaving) {
+                self.has_asked = true;
+                self.actions.push(Action::Ask);
+            }
+            return;
+        }
+        loop {
+            let running =
+                self.tasks.iter().enumerate().filter_map(|(thread, it)| Some((thread, it.as_ref()?)));
+            let long = running.filter(|(_, task)| task.nodes > 1 && open.contains(&task.lease));
+            let interrupted = long.clone().filter(|(_, task)| task.is_interrupted).count();
+            // That of greatest bound is likely to have the most to share.
+            match long.filter(|(_, task)| !task.is_interrupted).max_by_key(|(_, task)| Ordered(task.bound)) {
+                Some((thread, _)) if interrupted * THREADS_FED_BY_AN_INTERRUPT < self.idle.len() => {
+                    self.interrupt(thread);
+                }
+                _ => return,
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests;
