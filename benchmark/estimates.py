@@ -24,9 +24,7 @@ SEARCHES = [
     "normal80x20 --input design -s 30",
     "quadratic3x4 --input design -s 27 --replicates any",
     # No constant of the estimator was set on these.
-    "data124.mat -s 50 -t 35",
     "data90.mat -s 36 -t 18 --constraints linconstr90.mat",
-    "data124.mat -s 30 -t 12 --best 10",
     "sst -s 22",
     "ozone-stations -s 12",
     "geographic -s 16 -t 8",

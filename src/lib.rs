@@ -36,6 +36,7 @@
 //! | Save a search, and resume it | [`Solver::checkpoint`] |
 //! | See what a search did, and what is in doubt | [`Statistics`], [`Outcome::warnings`] |
 //! | Bound the optimum without searching | [`Solver::root_bound`], [`Solver::root_bound_with_dual`] |
+//! | Tell how long a proof would take | [`Solver::estimate`] |
 //! | Vary s and t | [`sweep`] |
 //! | Tell errors apart | [`Error`] |
 #![cfg_attr(
@@ -48,6 +49,16 @@
 //! it leaves out the program, and the features `cluster` (gRPC) and `workbooks` (.xlsx and .ods).
 
 pub use gmesp_library::*;
+
+// So that the program names the library as any user does.
+#[cfg(feature = "cli")]
+extern crate self as gmesp;
+
+// Public only for the program's two entrances, `main.rs` and the Python package. It may change in any release.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+#[allow(missing_docs, reason = "it is no part of the library")]
+pub mod cli;
 
 /// The manual's example runs as a test.
 #[cfg(doctest)]

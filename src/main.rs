@@ -1,7 +1,5 @@
 //! The `gmesp` program.
 
-mod cli;
-
 fn main() -> std::process::ExitCode {
-    cli::main()
+    gmesp::cli::main(std::env::args_os(), None)
 }

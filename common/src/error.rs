@@ -44,3 +44,26 @@ pub enum ProblemError {
     #[error("there are {found} names for {n} variables")]
     NameCount { found: usize, n: usize },
 }
+
+impl ProblemError {
+    /// The message, for a reader who gives the `first` row or variable this number: 0 or 1.
+    pub fn counted_from(mut self, first: usize) -> String {
+        let places = match &mut self {
+            Self::NotFinite { row, column }
+            | Self::OutOfRange { row, column, .. }
+            | Self::NotSymmetric { row, column, .. } => vec![row, column],
+            Self::NotSemidefinite { variable } => vec![variable],
+            Self::ConstraintWidth { row, .. } | Self::ConstraintNotFinite { row } => vec![row],
+            &mut Self::NoSuchVariable { variable, n } if first == 0 => {
+                return format!(
+                    "there is no variable {}: they are numbered from 0 to {}",
+                    variable - 1,
+                    n - 1
+                );
+            }
+            _ => Vec::new(),
+        };
+        places.into_iter().for_each(|place| *place -= 1 - first);
+        self.to_string()
+    }
+}

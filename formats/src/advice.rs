@@ -99,18 +99,20 @@ impl Display for Advice {
     }
 }
 
-/// A front end's way to write options.
+/// A front end's way to write options and places.
 #[derive(Clone, Copy, Debug)]
 pub struct Spelling {
     /// Writes one.
     pub spell: fn(Advice) -> String,
     /// Whether the file is a prior, which can only be a matrix, so that no other kind of input is advised.
     pub is_prior: bool,
+    /// The number of the first variable, constraint, or row or column of an array. A file's lines count from 1.
+    pub first: usize,
 }
 
 impl Default for Spelling {
     fn default() -> Self {
-        Self { spell: |advice| advice.to_string(), is_prior: false }
+        Self { spell: |advice| advice.to_string(), is_prior: false, first: 1 }
     }
 }
 

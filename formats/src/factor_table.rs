@@ -68,7 +68,7 @@ impl FactorTable {
                 refuse!(
                     "factor {name} holds {} in row {}, which is not a finite number",
                     factor.level(i),
-                    i + 1
+                    i + log.spelling.first
                 );
             }
         }

@@ -29,10 +29,10 @@ pub(super) fn from_grid(grid: &Grid, options: &Options, log: &mut Log) -> Fallib
     Ok(Table { labels, terms: titles, ..Table::unnamed(numbers) })
 }
 
-pub(super) fn from_array(numbers: DMatrix<f64>, input: Input) -> Fallible<Table> {
+pub(super) fn from_array(numbers: DMatrix<f64>, input: Input, first: usize) -> Fallible<Table> {
     let is_faulty = |value: &f64| value.is_infinite() || (value.is_nan() && input == Input::Design);
     if let Some(at) = numbers.as_slice().iter().position(is_faulty) {
-        let (row, column) = (at % numbers.nrows() + 1, at / numbers.nrows() + 1);
+        let (row, column) = (at % numbers.nrows() + first, at / numbers.nrows() + first);
         refuse!("row {row}, column {column} holds {}, which is not a finite number", numbers[at]);
     }
     Ok(Table::unnamed(numbers))
@@ -49,7 +49,7 @@ pub(super) fn without_empty_columns(mut table: Table, log: &mut Log) -> Fallible
         log.warn(format!(
             "left out column{} {}: no values; variables are numbered among the columns that remain",
             if empty.len() > 1 { "s" } else { "" },
-            list(empty.iter().map(|j| (j + 1).to_string()))
+            list(empty.iter().map(|j| (j + log.spelling.first).to_string()))
         ));
         table.numbers = table.numbers.remove_columns_at(&empty);
         let is_kept = |(j, label)| empty.binary_search(&j).is_err().then_some(label);

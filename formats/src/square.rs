@@ -32,7 +32,12 @@ pub(super) fn from_array(mut matrix: DMatrix<f64>, options: &Options, log: &mut 
     if let Some((i, j)) =
         lone.map(|at| (at % 2, at / 2)).or_else(|| complete(&mut matrix, options.triangle, log))
     {
-        refuse!("row {}, column {} holds {}, which is not a finite number", i + 1, j + 1, matrix[(i, j)]);
+        refuse!(
+            "row {}, column {} holds {}, which is not a finite number",
+            i + log.spelling.first,
+            j + log.spelling.first,
+            matrix[(i, j)]
+        );
     }
     Ok(Table::unnamed(matrix))
 }

@@ -64,7 +64,7 @@ impl Table {
         check_shape(numbers.shape(), options.input, log)?;
         match options.input {
             Input::Covariance => square::from_array(numbers, options, log),
-            input => observations::from_array(numbers, input),
+            input => observations::from_array(numbers, input, log.spelling.first),
         }
     }
 

@@ -170,11 +170,16 @@ impl Variables {
         places.get(label).map_or(&[], Vec::as_slice)
     }
 
-    /// A variable's number from 1, with its name where it has one.
+    /// The number that messages give the first variable.
+    pub fn first(&self) -> usize {
+        self.spelling.first
+    }
+
+    /// A variable's number, with its name where it has one.
     pub fn describe(&self, i: usize) -> String {
         match self.labels.as_ref().filter(|_| !self.from_zero) {
-            Some(names) => format!("{} ({})", i + 1, quote(&names[i])),
-            None => (i + 1).to_string(),
+            Some(names) => format!("{} ({})", i + self.first(), quote(&names[i])),
+            None => (i + self.first()).to_string(),
         }
     }
 }

@@ -107,16 +107,19 @@ impl Solver {
 impl From<Outcome> for Estimate {
     /// What a run has learned along the way. A short one has not sampled its tree.
     fn from(mut outcome: Outcome) -> Self {
-        if matches!(outcome.status(), Status::Optimal | Status::Infeasible | Status::GapLimit) {
-            outcome.effort.remaining = Some(Remaining::default());
-        } else if outcome.effort.remaining.is_none() {
-            let warning = "there is no estimate, as the run ended before it had sampled the tree";
-            outcome.answer.warnings.push(warning.into());
-        } else if outcome.effort.remaining.is_some_and(|left| left.high > WIDE * left.low) {
-            let warning =
-                "the estimate is rough, as little of the tree was sampled: a longer run narrows its range";
-            outcome.answer.warnings.push(warning.into());
-        }
+        let warning = match outcome.effort.remaining {
+            _ if matches!(outcome.status(), Status::Optimal | Status::Infeasible | Status::GapLimit) => {
+                outcome.effort.remaining = Some(Remaining::default());
+                None
+            }
+            None => Some("there is no estimate, as the run ended before it had sampled the tree"),
+            Some(left) if left.high > WIDE * left.low => Some(
+                "the estimate is rough, as little of the tree was sampled: a longer run narrows its range",
+            ),
+            Some(_) => None,
+        };
+        let warnings = &mut outcome.answer.warnings;
+        warnings.extend(warning.map(String::from).filter(|warning| !warnings.contains(warning)));
         Self { outcome }
     }
 }

@@ -85,7 +85,7 @@ impl Problem {
 
     /// Each rule that an ascending subset breaks.
     fn violations(&self, subset: &[usize], has_rank: bool) -> Vec<Violation> {
-        let mut violations = Vec::new();
+        let (mut violations, first) = (Vec::new(), self.matrix.first());
         let mut add = |rule, message| violations.push(Violation { rule, message });
         if subset.len() != self.s() {
             add(Rule::Size, format!("its size is {}, but s = {}", subset.len(), self.s()));
@@ -97,12 +97,13 @@ impl Problem {
                 Sense::AtLeast => "at least",
                 Sense::Equal => "exactly",
             };
-            let message = format!("constraint {} sums to {total}, and must be {sense} {}", at + 1, row.limit);
+            let message =
+                format!("constraint {} sums to {total}, and must be {sense} {}", at + first, row.limit);
             add(Rule::Constraint(at), message);
         }
         let label = |i: usize| match self.names() {
-            Some(names) => format!("{} ({})", names[i], i + 1),
-            None => (i + 1).to_string(),
+            Some(names) => format!("{} ({})", names[i], i + first),
+            None => (i + first).to_string(),
         };
         for runs in
             self.forced_in().chunk_by(|a, b| a == b).filter(|runs| count_of(subset, runs[0]) < runs.len())

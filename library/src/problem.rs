@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use gmesp_common::{self as common, ProblemError};
 
-use crate::{Constraint, Error, Matrix, ProblemBuilder, Replicates};
+use crate::{Constraint, Error, ErrorKind, Matrix, ProblemBuilder, Replicates};
 
 /// A checked problem, ready for a [`Solver`](crate::Solver).
 #[derive(Clone, Debug)]
@@ -141,7 +141,8 @@ impl Problem {
         let (mut subset, n) = (subset.to_vec(), self.n());
         subset.sort_unstable();
         if let Some(last) = subset.last().filter(|&&last| last >= n) {
-            return Err(Error::problem(ProblemError::NoSuchVariable { variable: last.saturating_add(1), n }));
+            let fault = ProblemError::NoSuchVariable { variable: last.saturating_add(1), n };
+            return Err(Error::new(ErrorKind::Problem, fault.counted_from(self.matrix.first())));
         }
         if let Some(pair) = subset.windows(2).find(|pair| pair[0] == pair[1] && !self.has_replicates()) {
             return Err(Error::problem(ProblemError::RepeatedVariable {

@@ -136,7 +136,9 @@ impl ProblemBuilder {
         let t = self.checked_t()?;
         let Self { matrix, s, mut warnings, mut constraints, forced_in, forced_out, replicates, .. } =
             self.clone();
-        let refusal = |error: ProblemError| Error::new(ErrorKind::Problem, matrix.about(error));
+        let refusal = |error: ProblemError| {
+            Error::new(ErrorKind::Problem, matrix.about(error.counted_from(matrix.first())))
+        };
         let (covariance, prior_rows) = match &self.prior {
             None => (matrix.checked().clone(), 0),
             Some(prior) => {
@@ -202,11 +204,15 @@ impl ProblemBuilder {
     fn check_forced(&mut self) -> Result<(), Error> {
         let (n, s) = (self.matrix.n(), self.s);
         if let Some(i) = self.forced_in.iter().chain(&self.forced_out).find(|&&i| i >= n) {
-            return Err(self.refusal(ProblemError::NoSuchVariable { variable: i.saturating_add(1), n }));
+            let fault = ProblemError::NoSuchVariable { variable: i.saturating_add(1), n };
+            return Err(self.refusal(fault.counted_from(self.matrix.first())));
         }
         self.forced_in.sort_unstable();
         self.forced_out.sort_unstable();
         self.forced_out.dedup();
+        if let Some(&i) = self.forced_in.iter().find(|i| self.forced_out.binary_search(i).is_ok()) {
+            return Err(self.refusal(ProblemError::ForcedBothWays { variable: self.matrix.label(i) }));
+        }
         if let Some(replicates) = &self.replicates {
             return replicates.check(&self.matrix, s, &self.forced_in);
         }

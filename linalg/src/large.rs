@@ -2,6 +2,9 @@
 //!
 //! They use the threads of the rayon pool that they are called in.
 
+use std::process;
+use std::sync::OnceLock;
+
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::llt::factor::{LltError, cholesky_in_place, cholesky_in_place_scratch};
 use faer::linalg::cholesky::llt_pivoting::factor as pivoting;
@@ -15,7 +18,11 @@ use nalgebra::DMatrix;
 const THREADED_ORDER: usize = 256;
 
 fn parallelism(order: usize) -> Par {
-    if order < THREADED_ORDER { Par::Seq } else { Par::rayon(0) }
+    // A child of a fork, as Python's multiprocessing makes, has the global pool but none of its threads.
+    static OWNER: OnceLock<u32> = OnceLock::new();
+    let has_threads =
+        || rayon::current_thread_index().is_some() || *OWNER.get_or_init(process::id) == process::id();
+    if order >= THREADED_ORDER && has_threads() { Par::rayon(0) } else { Par::Seq }
 }
 
 fn view(matrix: &DMatrix<f64>) -> MatRef<'_, f64> {

@@ -151,7 +151,7 @@ struct DualFile<'a> {
     b: Vec<f64>,
 }
 
-fn save_dual(path: &Path, dual: &Dual, problem: &Problem) -> Result<(), Failure> {
+pub fn save_dual(path: &Path, dual: &Dual, problem: &Problem) -> Result<(), Failure> {
     let Dual { value, ref factor, ref theta, ref upsilon, ref nu, ref pi, tau, .. } = *dual;
     let (n, constraints) = (problem.n(), problem.constraints().collect::<Vec<_>>());
     let file = DualFile {

@@ -1,5 +1,6 @@
 //! What every command is told about its run.
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
@@ -47,11 +48,13 @@ pub struct Context {
     pub cancel: Cancel,
     /// How logs are written.
     pub logging: LogArgs,
+    /// What starts the program, where that is not the process's executable.
+    pub own_command: Option<Vec<OsString>>,
 }
 
 impl Context {
     pub fn new(json: bool, started: Instant, logging: LogArgs) -> Self {
-        Self { json, started, cancel: Cancel::default(), logging }
+        Self { json, started, cancel: Cancel::default(), logging, own_command: None }
     }
 
     /// From now on the [`stop_signals`] set [`Self::cancel`]. A second Ctrl-C ends the process.

@@ -21,6 +21,7 @@ mod problem;
 mod progress;
 mod reporter;
 mod result;
+mod result_files;
 mod runs;
 mod search;
 mod solve;
@@ -33,13 +34,19 @@ mod text;
 mod warnings;
 mod worker;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 use std::time::Instant;
 
 use clap::{Parser, Subcommand};
 
-pub use context::Context;
+use context::Context;
+// The Python package writes its files with these, so that they are the program's.
+pub use bound::save_dual;
 pub use failure::Failure;
+pub use output::{check_files, clear, write_whole};
+pub use result_files::ResultFiles;
+pub use sweep::SweepFiles;
 
 /// Chooses the s variables whose covariance matrix has the greatest product of t leading
 /// eigenvalues, and proves that no choice is better.
@@ -107,12 +114,14 @@ fn given<Builder, T>(builder: Builder, value: Option<T>, set: impl Fn(Builder, T
     value.into_iter().fold(builder, set)
 }
 
-/// Runs the command that the process's arguments name.
-pub fn main() -> ExitCode {
+/// Runs the command that these arguments name, the program's own name first. Where the process's
+/// executable is not the program, `own_command` starts it again.
+pub fn main(arguments: impl IntoIterator<Item = OsString>, own_command: Option<Vec<OsString>>) -> ExitCode {
     let started = Instant::now();
-    let cli = Cli::parse();
+    let cli = Cli::parse_from(arguments);
     logging::start(&cli.logging);
-    cli.command.run(&Context::new(cli.json, started, cli.logging)).unwrap_or_else(|failure| {
+    let context = Context { own_command, ..Context::new(cli.json, started, cli.logging) };
+    cli.command.run(&context).unwrap_or_else(|failure| {
         tracing::error!("{failure}");
         failure.exit_code()
     })

@@ -10,10 +10,11 @@ use super::{Context, Failure};
 
 /// The parent's side: the command that starts this program again, with logs of the same form.
 pub fn own_command(context: &Context) -> Result<Vec<OsString>, Failure> {
-    let program = std::env::current_exe()
+    let executable = || std::env::current_exe().map(|program| vec![program.into()]);
+    let program = (context.own_command.clone().map_or_else(executable, Ok))
         .map_err(|error| Failure::other(format!("cannot start a worker process: {error}")))?;
     let json_logs = (context.logging.log_format == LogFormat::Json).then(|| "--log-format=json".into());
-    Ok([program.into()].into_iter().chain(json_logs).collect())
+    Ok(program.into_iter().chain(json_logs).collect())
 }
 
 /// The child's side: reads the token, and makes sure that this process ends with its parent,

@@ -85,7 +85,11 @@ fn the_commands_that_need_more_run_too() {
 fn every_option_in_a_command_exists() {
     for (page, text) in pages() {
         for block in blocks(&text) {
-            assert!(["", "test", "ci", "output"].contains(&&block.mark[..]), "{page:?}: {}", block.mark);
+            assert!(
+                ["", "test", "ci", "wheel", "output"].contains(&&block.mark[..]),
+                "{page:?}: {}",
+                block.mark
+            );
             if !["sh", "bash", "console"].contains(&&block.language[..]) {
                 continue;
             }

@@ -44,12 +44,26 @@ pub struct Covariance {
 
 impl Covariance {
     /// Checks C. Asymmetry and negative eigenvalues within [`tolerance::ROUNDING`] are accepted.
-    pub fn from_matrix(mut matrix: DMatrix<f64>) -> Result<Self, ProblemError> {
+    pub fn from_matrix(matrix: DMatrix<f64>) -> Result<Self, ProblemError> {
+        Self::from_matrix_or_back(matrix).map_err(|(error, _)| error)
+    }
+
+    /// The same, but a matrix that is refused is given back, so that a caller who can mend it needs no copy.
+    /// Its entries may have been averaged with their mirror images.
+    pub fn from_matrix_or_back(mut matrix: DMatrix<f64>) -> Result<Self, (ProblemError, DMatrix<f64>)> {
+        match Self::examine(&mut matrix) {
+            Ok((variances, rank, slack)) => Ok(Self::checked(Form::Matrix(matrix), variances, rank, slack)),
+            Err(error) => Err((error, matrix)),
+        }
+    }
+
+    /// Makes it symmetric, and gives its variances, its rank and its slack.
+    fn examine(matrix: &mut DMatrix<f64>) -> Result<(Vec<f64>, usize, f64), ProblemError> {
         let (n, columns) = matrix.shape();
         if n != columns && !matrix.is_empty() {
             return Err(ProblemError::NotSquare { rows: n, columns });
         }
-        check_entries(&matrix, GREATEST_ENTRY)?;
+        check_entries(matrix, GREATEST_ENTRY)?;
         let variances: Vec<f64> = matrix.diagonal().iter().copied().collect();
         let spread: Vec<f64> = variances.iter().map(|variance| variance.abs().sqrt()).collect();
         let (mut unsound, mut asymmetry) = (variances.iter().position(|&variance| variance < 0.0), None);
@@ -73,9 +87,9 @@ impl Covariance {
         {
             return Err(error);
         }
-        let (rank, slack) = semidefinite::examine(&matrix, SPECTRUM_ORDER)
+        let (rank, slack) = semidefinite::examine(matrix, SPECTRUM_ORDER)
             .map_err(|i| ProblemError::NotSemidefinite { variable: i + 1 })?;
-        Ok(Self::checked(Form::Matrix(matrix), variances, rank, slack))
+        Ok((variances, rank, slack))
     }
 
     /// Checks a design: one candidate point a row.

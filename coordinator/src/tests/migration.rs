@@ -27,8 +27,8 @@ fn summed(mut bytes: Vec<u8>) -> Vec<u8> {
 
 /// Each job claims that nothing in it beats the first s variables.
 fn run_credulous(problem: &Problem, settings: &Settings) -> Result<Outcome, RunError> {
-    let mut report = Report::default();
-    report.improved = problem.incumbent(&Vec::from_iter(0..problem.s()));
+    let mut report =
+        Report { improved: problem.incumbent(&Vec::from_iter(0..problem.s())), ..Report::default() };
     report.statistics.nodes = 1;
     let runners = vec![Box::new(Scripted(move |_, _: &dyn gmesp_common::Link| report.clone())) as _];
     run_with_threads(

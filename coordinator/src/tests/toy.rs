@@ -54,8 +54,7 @@ impl Toy {
     /// Does at most `nodes` nodes of a job, pruning with what `known` says too.
     pub fn search(&self, job: Job, nodes: u64, known: f64, mut found: impl FnMut(&Incumbent)) -> Report {
         let mut best = job.incumbent.map_or(known, |incumbent| incumbent.value.max(known));
-        let mut report = Report::default();
-        report.open = job.subproblems.into_iter().rev().collect();
+        let mut report = Report { open: job.subproblems.into_iter().rev().collect(), ..Report::default() };
         while report.statistics.nodes < nodes.min(job.budget.nodes)
             && let Some(mut node) = report.open.pop()
         {

@@ -45,8 +45,8 @@ pub(super) fn clip(matrix: &DMatrix<f64>, loading: &mut Loading) -> Fallible<DMa
         brief(values[n - 1]),
         brief(values[0]),
         brief(100.0 * change.norm() / matrix.norm()),
-        i + 1,
-        j + 1,
+        i + loading.variables.first(),
+        j + loading.variables.first(),
         brief(matrix[(i, j)]),
         brief(clipped[(i, j)])
     ));

@@ -6,7 +6,7 @@ use gmesp_formats::{Advice, Fallible, Input, Log};
 use gmesp_linalg::large;
 use nalgebra::{DMatrix, DVector};
 
-use super::load::{Checked, Loading, fault};
+use super::load::{Checked, Loading};
 use super::precision::Precision;
 
 /// A column of length 1 that earlier ones explain to within this adds only noise to their span.
@@ -38,7 +38,7 @@ pub(super) fn check(
         precision.standardize(normalize_rows(&mut points, loading)?);
     }
     loading.log.proceed()?;
-    let covariance = Covariance::from_factor(points).map_err(fault)?;
+    let covariance = Covariance::from_factor(points).map_err(|error| loading.fault(error))?;
     let (gmesp_common::Form::Factor(points) | gmesp_common::Form::Matrix(points)) = covariance.form();
     let deficiency = deficiency(points, covariance.rank(), terms, loading.log)?;
     Ok(Checked { covariance, precision, deficiency })
@@ -47,7 +47,7 @@ pub(super) fn check(
 /// The design of a model, whose `columns` have these names. Its deficiency is a refusal.
 pub(super) fn of_model(points: DMatrix<f64>, columns: &[String], loading: &mut Loading) -> Fallible<Checked> {
     loading.promise(|| squared_lengths(&points));
-    let covariance = Covariance::from_factor(points).map_err(fault)?;
+    let covariance = Covariance::from_factor(points).map_err(|error| loading.fault(error))?;
     let (gmesp_common::Form::Factor(points) | gmesp_common::Form::Matrix(points)) = covariance.form();
     let ((n, width), rank) = (points.shape(), covariance.rank());
     let deficiency = (rank < width).then(|| {
@@ -120,8 +120,8 @@ fn deficiency(
         format!("there {} only {}", if n == 1 { "is" } else { "are" }, counted(n, "candidate point"))
     } else {
         let describe = |j: usize| match terms.map(|terms| &terms[j]).filter(|term| !term.is_empty()) {
-            Some(term) => format!("{} ({})", j + 1, quote(term)),
-            None => (j + 1).to_string(),
+            Some(term) => format!("{} ({})", j + log.spelling.first, quote(term)),
+            None => (j + log.spelling.first).to_string(),
         };
         let dependent = list(dependent_columns(points, columns - rank, log)?.into_iter().map(describe));
         match columns - rank {

@@ -67,6 +67,10 @@ impl Loading<'_> {
         self.known.variances.get_or_init(variances);
     }
 
+    pub fn fault(&self, error: ProblemError) -> Fault {
+        Fault(error.counted_from(self.variables.first()))
+    }
+
     /// The refusal to standardize something that does not vary.
     pub fn cannot_scale(&self, cause: String) -> Fault {
         Fault(format!("{cause}, so {} cannot scale it", self.log.spelling.of(Advice::Standardize)))
@@ -80,7 +84,7 @@ pub(super) struct Checked {
     pub deficiency: Option<String>,
 }
 
-pub(super) fn fault(error: ProblemError) -> Fault {
+fn fault(error: ProblemError) -> Fault {
     Fault(error.to_string())
 }
 
@@ -155,6 +159,7 @@ impl Recipe {
             &mut Loading { recipe: self, variables: &variables, log: &mut log, known, has_variances: false };
         let Checked { covariance, precision, deficiency } =
             design::of_model(points, &terms.columns, loading)?;
+        let first = variables.first();
         Ok(Contents {
             covariance: covariance.into(),
             variables,
@@ -167,7 +172,7 @@ impl Recipe {
             deficiency: terms
                 .obstacle
                 .take()
-                .or(deficiency.map(|it| model::with_lone_level(it, &terms.factors))),
+                .or(deficiency.map(|it| model::with_lone_level(it, &terms.factors, first))),
             terms: Some(std::mem::take(&mut terms.columns)),
             model: Some(terms),
         })

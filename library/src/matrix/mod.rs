@@ -212,7 +212,12 @@ impl Matrix {
         about(self.0.path.as_deref(), sentence)
     }
 
-    /// A variable's number from 1, with its name where it has one.
+    /// The number that messages give the first variable.
+    pub(crate) fn first(&self) -> usize {
+        self.0.variables.first()
+    }
+
+    /// A variable's number, with its name where it has one.
     pub(crate) fn label(&self, variable: usize) -> String {
         self.0.variables.describe(variable)
     }

@@ -193,13 +193,13 @@ fn obstacle(
 
 /// Adds a category that one candidate alone has, while others recur, to the reason why a model cannot be
 /// fitted: a slip in its spelling would do that.
-pub(super) fn with_lone_level(reason: String, factors: &[Factor]) -> String {
+pub(super) fn with_lone_level(reason: String, factors: &[Factor], first: usize) -> String {
     let hint = |factor: &Factor| {
         let (levels, places) = (factor.categories()?, category_places(factor)?);
         let mut counts = vec![0usize; levels.len()];
         places.iter().for_each(|&place| counts[place as usize] += 1);
         let lone = counts.iter().position(|&count| count == 1).filter(|_| places.len() > levels.len())?;
-        let candidate = places.iter().position(|&place| place as usize == lone)? + 1;
+        let candidate = places.iter().position(|&place| place as usize == lone)? + first;
         let (name, level) = (quote(factor.name()), quote(&levels[lone].to_string()));
         Some(format!("{reason}; {name} is {level} in candidate {candidate} alone"))
     };

@@ -169,7 +169,20 @@ impl Reader {
     /// assert!(reader.rows(&rows).unwrap_err().to_string().contains("give [input=samples]"));
     /// ```
     pub fn spelling(self, spell: fn(Advice) -> String) -> Self {
-        Self { spelling: Spelling { spell, is_prior: false }, ..self }
+        Self { spelling: Spelling { spell, ..self.spelling }, ..self }
+    }
+
+    /// Has messages count variables, constraints and the rows and columns of arrays from 0, as the library's
+    /// own arguments do. That holds for the problems on the matrix too. The lines of a file still count from 1.
+    ///
+    /// ```
+    /// # use gmesp_library as gmesp;
+    /// let error = gmesp::Reader::new().count_from_zero().rows(&[[1.0, 0.5], [0.1, 1.0]]).unwrap_err();
+    /// assert!(error.to_string().contains("row 0, column 1 holds 0.5"));
+    /// ```
+    pub fn count_from_zero(mut self) -> Self {
+        self.spelling.first = 0;
+        self
     }
 
     /// How many threads check and repair; 0, the default, is one for each core.
@@ -280,10 +293,15 @@ impl Reader {
     ///
     /// As for [`read`](Self::read).
     pub fn prior(&self, path: impl AsRef<Path>) -> Result<Matrix, Error> {
-        let mut reader = self.clone().input(Input::Covariance);
-        reader.recipe = Recipe { repair: self.recipe.repair, ..Recipe::default() };
+        self.clone().of_prior().read(path)
+    }
+
+    /// Makes it a reader of a prior, for one that is in memory: see [`prior`](Self::prior).
+    pub fn of_prior(self) -> Self {
+        let mut reader = self.input(Input::Covariance);
+        reader.recipe = Recipe { repair: reader.recipe.repair, ..Recipe::default() };
         (reader.options.categorical, reader.spelling.is_prior) = (Vec::new(), true);
-        reader.read(path)
+        reader
     }
 
     /// Reads how often each of a design's candidates may be run: a column or a row of whole numbers

@@ -6,7 +6,7 @@ use gmesp_formats::{Fallible, from_row_major, limits, refuse};
 use gmesp_linalg::large;
 use nalgebra::DMatrix;
 
-use super::load::{Checked, Loading, fault};
+use super::load::{Checked, Loading};
 use super::precision::Precision;
 
 /// Up to this many variables, C is formed from samples even where they are few. Checkpoints record
@@ -39,7 +39,7 @@ pub(super) fn check(samples: DMatrix<f64>, loading: &mut Loading) -> Fallible<Ch
         loading.log.proceed()?;
         Covariance::from_matrix(matrix)
     };
-    Ok(Checked { covariance: covariance.map_err(fault)?, precision, deficiency: None })
+    Ok(Checked { covariance: covariance.map_err(|error| loading.fault(error))?, precision, deficiency: None })
 }
 
 fn complete_rows(samples: DMatrix<f64>, loading: &mut Loading) -> Fallible<DMatrix<f64>> {

@@ -6,7 +6,7 @@ use gmesp_formats::{Fallible, Log};
 use nalgebra::DMatrix;
 
 use super::extremes::Extremes;
-use super::load::{Checked, Loading, fault};
+use super::load::{Checked, Loading};
 use super::precision::Precision;
 use super::rounding::Rounding;
 use super::{clipping, repair, symmetry};
@@ -20,7 +20,7 @@ pub(super) fn check(mut matrix: DMatrix<f64>, loading: &mut Loading) -> Fallible
     let (n, standardize) = (loading.variables.kept(), loading.recipe.standardize);
     if let Some(at) = matrix.as_slice().iter().position(|value| value.abs() > GREATEST_ENTRY) {
         let (row, column) = (at % matrix.nrows() + 1, at / matrix.nrows() + 1);
-        return Err(fault(ProblemError::OutOfRange { row, column, value: matrix[at] }));
+        return Err(loading.fault(ProblemError::OutOfRange { row, column, value: matrix[at] }));
     }
     loading.has_variances = (0..n).all(|i| matrix[(i, i)] > 0.0);
     let rounding = Rounding::of_square(&matrix);
@@ -42,16 +42,19 @@ pub(super) fn check(mut matrix: DMatrix<f64>, loading: &mut Loading) -> Fallible
 
     // Definiteness is judged on a unit diagonal, so one check serves C and its correlations alike.
     let given = matrix.diagonal();
-    let (covariance, repaired) =
-        match Covariance::from_matrix(if standardize { correlations(&matrix) } else { matrix.clone() }) {
-            Ok(covariance) => (covariance, None),
-            // A correlation overflows only where C is far from semidefinite.
-            Err(ProblemError::NotSemidefinite { .. } | ProblemError::NotFinite { .. }) => {
-                mend(matrix, &rounding, loading)?
-            }
-            Err(ProblemError::OutOfRange { .. }) if standardize => mend(matrix, &rounding, loading)?,
-            Err(error) => return Err(fault(error)),
-        };
+    let checked = match standardize {
+        true => Covariance::from_matrix(correlations(&matrix)).map_err(|error| (error, matrix)),
+        false => Covariance::from_matrix_or_back(matrix),
+    };
+    let (covariance, repaired) = match checked {
+        Ok(covariance) => (covariance, None),
+        // A correlation overflows only where C is far from semidefinite.
+        Err((ProblemError::NotSemidefinite { .. } | ProblemError::NotFinite { .. }, matrix)) => {
+            mend(matrix, &rounding, loading)?
+        }
+        Err((ProblemError::OutOfRange { .. }, matrix)) if standardize => mend(matrix, &rounding, loading)?,
+        Err((error, _)) => return Err(loading.fault(error)),
+    };
     let mut precision = Precision::of_matrix(&rounding, given.as_slice(), repaired.as_deref());
     if standardize {
         precision.standardize(given.iter().map(|variance| variance.sqrt()).collect());
@@ -76,7 +79,7 @@ fn mend(
         repaired = correlations(&repaired);
     }
     loading.log.proceed()?;
-    Ok((Covariance::from_matrix(repaired).map_err(fault)?, variances))
+    Ok((Covariance::from_matrix(repaired).map_err(|error| loading.fault(error))?, variances))
 }
 
 fn correlations(matrix: &DMatrix<f64>) -> DMatrix<f64> {

@@ -30,9 +30,9 @@ impl Pair {
         (self.value - self.mirror).abs()
     }
 
-    fn error(self) -> ProblemError {
+    fn error(self, first: usize) -> String {
         let Self { row, column, value, mirror } = self;
-        ProblemError::NotSymmetric { row: row + 1, column: column + 1, value, mirror }
+        ProblemError::NotSymmetric { row: row + 1, column: column + 1, value, mirror }.counted_from(first)
     }
 }
 
@@ -69,23 +69,27 @@ pub(super) fn symmetrize(
         };
         refuse!(
             "{}; one half is all zeros, so give {triangle} if this is half of the matrix{or_factor}",
-            worst.error()
+            worst.error(spelling.first)
         );
     }
     // The greatest eigenvalue is at least the greatest variance, which mostly spares finding it.
     let is_gross = |greatest: f64| worst.difference() > GREATEST_FAULT * greatest;
     if is_gross(matrix.diagonal().max()) && is_gross(Extremes::quick(matrix).greatest) {
-        refuse!("{}", worst.error());
+        refuse!("{}", worst.error(spelling.first));
     }
     if unexplained.difference() > 0.0 && !(loading.recipe.repair || loading.recipe.make_semidefinite) {
-        return Err(refuse_unexplained(format!("{}, which differ", unexplained.error()), matrix, loading));
+        return Err(refuse_unexplained(
+            format!("{}, which differ", unexplained.error(spelling.first)),
+            matrix,
+            loading,
+        ));
     }
     loading.log.warn(format!(
         "repaired a slight asymmetry: averaged {} of entries, which differed by at most {:.1e} (row {}, column {})",
         counted(count, "pair"),
         worst.difference(),
-        worst.row + 1,
-        worst.column + 1
+        worst.row + spelling.first,
+        worst.column + spelling.first
     ));
     Ok(())
 }

@@ -1,27 +1,21 @@
 //! `gmesp sweep`.
 
 mod figure;
+mod files;
 mod rows;
 
-use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::process::ExitCode;
-use std::time::{Duration, Instant};
 
-use gmesp::Solver;
-use gmesp::sweep::{Ranges, Row, Sweep, SweepBuilder};
-use serde_json::{Value, json};
+use gmesp::sweep::{Ranges, Sweep, SweepBuilder};
+use serde_json::json;
 
 use super::failure::STOPPED;
 use super::problem::{Input, ProblemArgs};
 use super::search::{self, BoundName, SearchArgs};
 use super::warnings::Warnings;
-use super::{Context, Failure, given, output, plot, result, table, text};
-
-/// A plot with more panels could be neither read nor printed.
-const MOST_PANELS: usize = 128;
-/// The time between rewrites of `--csv`, which keep a killed sweep's rows.
-const SAVE_EVERY: Duration = Duration::from_secs(1);
+use super::{Context, Failure, given, output, plot, text};
+pub use files::SweepFiles;
 
 /// Compute bounds, or with --solve optima, over ranges of s and t
 ///
@@ -94,23 +88,34 @@ pub fn run(args: Args, context: &Context) -> Result<ExitCode, Failure> {
         input => input?,
     };
     let (sweep, solver) = (args.sweep(&input)?, args.search.solver(context).threads(threads));
+    let mut files = args.files(input.matrix.n());
+    files.prepare(&sweep)?;
     input.log();
     sweep.notes().iter().for_each(|note| tracing::info!("{note}"));
 
-    let (n, warnings) = (input.matrix.n(), sweep.warnings().into());
-    let mut table = Table { args: &args, context, n, rows: Vec::new(), warnings, saved: Instant::now() };
-    let mut unsaved = Ok(());
+    let (mut warnings, mut unsaved) = (Warnings::from(sweep.warnings()), Ok(()));
     let swept = sweep.run_watched(&solver, |row| {
-        if let Err(failure) = table.add(row) {
+        warnings.show(&row.warnings);
+        if row.solved {
+            let (objective, gap) = (text::value(row.objective), text::gap(row.gap));
+            tracing::info!("s = {}, t = {}: objective {objective}, gap {gap}", row.s, row.t);
+        }
+        if let Err(failure) = files.add(row) {
             unsaved = Err(failure);
             context.cancel.cancel();
         }
     });
     let swept = swept.map_err(Failure::from).and(unsaved);
     // The rows that were finished are worth having, whatever went wrong with the next.
-    let reported =
-        if swept.is_err() && table.rows.is_empty() { Ok(()) } else { table.report(&sweep, &solver) };
-    swept.and(reported).map(|()| context.exit_code())
+    if swept.is_err() && files.rows.is_empty() {
+        return swept.map(|()| context.exit_code());
+    }
+    let saved = files.save();
+    let printed = match context.json {
+        true => output::print_json(&json!({ "n": files.n, "rows": files.rows, "warnings": warnings.all() })),
+        false => output::print(&rows::to_text(&files.rows, args.solve, &sweep.bounds(&solver))),
+    };
+    swept.and(saved).and(printed).and(files.draw(&sweep)).map(|()| context.exit_code())
 }
 
 impl Args {
@@ -119,71 +124,19 @@ impl Args {
         builder = given(builder, self.t.clone(), SweepBuilder::t);
         builder = builder.bounds(self.bounds.iter().map(|&name| name.into()));
         builder = builder.random_constraints(self.random_constraints.unwrap_or(0), self.seed);
-        let sweep = if self.solve { builder.solve() } else { builder }.build()?;
-
-        let panels: BTreeSet<_> =
-            sweep.instances().map(|(s, t)| figure::panel(sweep.direction(), s, t)).collect();
-        if !self.plot.is_empty() && panels.len() > MOST_PANELS {
-            let panels = panels.len();
-            return Err(Failure::input(format!(
-                "--plot would need {panels} panels, and {MOST_PANELS} is the most"
-            )));
-        }
-        self.save_constraints.as_deref().map_or(Ok(()), output::make_folder)?;
-        Ok(sweep)
-    }
-}
-
-/// The rows so far, ascending in s and t.
-struct Table<'a> {
-    args: &'a Args,
-    context: &'a Context,
-    n: usize,
-    rows: Vec<Value>,
-    warnings: Warnings,
-    saved: Instant,
-}
-
-impl Table<'_> {
-    /// Fails where the row's random constraints cannot be saved.
-    fn add(&mut self, row: &Row) -> Result<(), Failure> {
-        let is_new_size = self.rows.last().is_none_or(|last| last["s"] != row.s);
-        let place = |json: &Value| (json["s"].as_u64(), json["t"].as_u64());
-        let mut json = rows::to_json(row, self.n);
-        if let Some(outcome) = row.outcome.as_ref().filter(|_| self.args.search.best.is_some()) {
-            json["alternatives"] = result::alternatives(outcome, None);
-        }
-        self.rows.insert(self.rows.partition_point(|earlier| place(earlier) < place(&json)), json);
-        self.warnings.show(&row.warnings);
-        if row.solved {
-            let (objective, gap) = (text::value(row.objective), text::gap(row.gap));
-            tracing::info!("s = {}, t = {}: objective {objective}, gap {gap}", row.s, row.t);
-        }
-
-        let due = self.saved.elapsed() > SAVE_EVERY || self.args.solve;
-        if let Some(path) = self.args.csv.as_ref().filter(|path| due && !output::is_stream(path)) {
-            table::write_csv(path, &self.rows).unwrap_or_else(|failure| tracing::warn!("{failure}"));
-            self.saved = Instant::now();
-        }
-        self.args.save_constraints.as_ref().filter(|_| is_new_size).map_or(Ok(()), |folder| {
-            let content = rows::constraints_csv(&row.random_constraints);
-            output::write_whole(&folder.join(format!("s{}.csv", row.s)), content.as_bytes())
-        })
+        Ok(if self.solve { builder.solve() } else { builder }.build()?)
     }
 
-    fn report(&self, sweep: &Sweep, solver: &Solver) -> Result<(), Failure> {
-        let Self { args, n, rows, .. } = self;
-        let saved = args.csv.as_ref().map_or(Ok(()), |path| table::write_csv(path, rows));
-        let printed = if self.context.json {
-            output::print_json(&json!({ "n": n, "rows": rows, "warnings": self.warnings.all() }))
-        } else {
-            output::print(&rows::to_text(rows, args.solve, &sweep.bounds(solver)))
-        };
-        let title = match args.random_constraints {
-            Some(count) => format!("n = {n}, {}", text::count(count as u64, "random constraint")),
-            None => format!("n = {n}"),
-        };
-        let figure = figure::figure(title, rows, sweep.direction(), args.solve);
-        saved.and(printed).and(args.plot.iter().try_for_each(|path| figure.save(path)))
+    fn files(&self, n: usize) -> SweepFiles {
+        SweepFiles {
+            csv: self.csv.clone(),
+            plots: self.plot.clone(),
+            folder: self.save_constraints.clone(),
+            n,
+            searched: self.solve,
+            lists_alternatives: self.search.best.is_some(),
+            random_constraints: self.random_constraints,
+            ..SweepFiles::default()
+        }
     }
 }

@@ -1,0 +1,174 @@
+"""Arrays, lists and data frames, as the extension takes them. Neither pandas nor polars is imported."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _core
+from ._options import is_boolean, refusal
+
+# Numbers of another type are converted so many at a time, so that there is never a second copy of them all.
+_BLOCK = 1 << 17
+
+
+@dataclass
+class Table:
+    """Something with rows and columns, and any labels that they have."""
+
+    # An array, or a list of columns.
+    values: Any
+    height: int
+    rows: list[Hashable] | None = None
+    columns: list[Hashable] | None = None
+
+    @property
+    def width(self) -> int:
+        return len(self.values) if isinstance(self.values, list) else int(self.values.shape[1])
+
+    def column(self, place: int) -> Any:
+        return self.values[place] if isinstance(self.values, list) else self.values[:, place]
+
+    def describe(self, place: int) -> str:
+        return f"column {place}" + (f" ({self.columns[place]!r})" if self.columns else "")
+
+
+def _telling(labels: Any) -> list[Hashable] | None:
+    """Labels, unless they only count from 0."""
+    if type(labels).__name__ == "RangeIndex" and (labels.start, labels.step) == (0, 1):
+        return None
+    listed = list(labels)
+    return None if all(type(label) is int and label == at for at, label in enumerate(listed)) else listed
+
+
+def _is_cheap_as_array(frame: Any) -> bool:
+    """Whether a pandas frame holds numbers of one type, and is small or one block, of which its array is a view."""
+    kinds = set(frame.dtypes)
+    if len(kinds) != 1 or not isinstance(kind := kinds.pop(), np.dtype) or kind.kind not in "biuf":
+        return False
+    return bool(frame.size <= _BLOCK or np.may_share_memory(frame.iloc[:2].to_numpy(), frame.iloc[:2, 0].to_numpy()))
+
+
+def table(name: str, given: Any, is_numeric: bool = True) -> Table:
+    if hasattr(given, "iloc") and hasattr(given, "columns"):
+        rows, columns = _telling(given.index), _telling(given.columns)
+        if is_numeric and _is_cheap_as_array(given):
+            return Table(given.to_numpy(), len(given), rows, columns)
+        return Table([column for _, column in given.items()], len(given), rows, columns)
+    if hasattr(given, "collect") and hasattr(given, "collect_schema"):
+        given = given.collect()
+    if hasattr(given, "get_columns"):
+        return Table(given.get_columns(), given.height, None, list(given.columns))
+    if isinstance(given, Mapping):
+        return _of_columns(name, given)
+    if hasattr(given, "toarray"):
+        given = given.toarray()
+    try:
+        array = (
+            given
+            if isinstance(given, np.ma.MaskedArray)
+            else np.asarray(given, None if is_numeric or hasattr(given, "dtype") else object)
+        )
+    except ValueError:
+        raise ValueError(f"the rows of {name} differ in length") from None
+    if array.dtype.names and array.ndim == 1:
+        return _of_columns(name, {title: array[title] for title in array.dtype.names})
+    if array.ndim != 2:
+        wanted = "a path, a data frame, or an array of two dimensions"
+        raise (
+            ValueError(f"{name} must be {wanted}, but its shape is {array.shape}")
+            if array.ndim
+            else refusal(name, wanted, given)
+        )
+    return Table(array, len(array))
+
+
+def _of_columns(name: str, given: Mapping[Hashable, Any]) -> Table:
+    lengths = {len(column) if np.ndim(column) == 1 else -1 for column in given.values()}
+    if len(lengths) != 1 or -1 in lengths:
+        raise ValueError(f"the columns of {name} must be sequences of one length")
+    return Table(list(given.values()), lengths.pop(), None, _telling(given))
+
+
+def _is_missing(value: object) -> bool:
+    is_nan = isinstance(value, (float, np.floating)) and bool(np.isnan(value))
+    return is_nan or value is None or value is np.ma.masked or type(value).__name__ in ("NAType", "NaTType")
+
+
+def _is_real(value: object) -> bool:
+    return is_boolean(value) or isinstance(value, numbers.Real) or type(value).__name__ == "Decimal"
+
+
+def floats(name: str, given: Any) -> NDArray[np.float64]:
+    """A view where it can be one. What is missing is NaN."""
+    try:
+        array = np.asarray(given)
+    except ValueError:
+        raise ValueError(f"the rows of {name} differ in length") from None
+    if array.dtype.kind == "O":
+        cells = [np.nan if _is_missing(cell) else cell for cell in array.flat]
+        for cell in cells:
+            if not _is_real(cell):
+                raise ValueError(f"{name} holds {cell!r}, which is not a real number")
+        try:
+            array = np.array(cells, dtype=np.float64).reshape(array.shape)
+        except OverflowError:
+            raise ValueError(f"{name} holds a number that is too large") from None
+    elif array.dtype.kind not in "biuf":
+        raise ValueError(f"{name} holds values of type {array.dtype}, which are not real numbers")
+    array = np.require(array, np.float64, ["ALIGNED"])
+    return np.where(np.ma.getmaskarray(given), np.nan, array) if isinstance(given, np.ma.MaskedArray) else array
+
+
+def to_numbers(name: str, given: Table, order: list[int] | None = None) -> _core.Numbers:
+    """The one copy. `order` picks the rows, and the columns too."""
+    height, width = given.height, given.width
+    if height * width == 0:
+        raise ValueError(f"{name} is empty")
+    copy = _core.Numbers(height, width)
+    if order is None and not isinstance(given.values, list) and given.values.dtype.kind in "biuf":
+        step = max(1, _BLOCK // height)
+        for first in range(0, width, step):
+            copy.extend(floats(name, given.values[:, first : first + step]))
+        return copy
+    for place in range(width) if order is None else order:
+        column = floats(f"{given.describe(place)} of {name}", given.column(place))
+        copy.extend((column if order is None else column[order]).reshape(height, 1))
+    return copy
+
+
+def to_factors(given: Table) -> tuple[list[tuple[str, list[float] | list[str]]], list[list[Any]], list[int]]:
+    """The factors, their levels as they were given, and the places of those whose type is categorical."""
+    factors: list[tuple[str, list[float] | list[str]]] = []
+    originals, categorical = [], []
+    for place in range(given.width):
+        column, title = given.column(place), str(given.columns[place]) if given.columns else f"x{place}"
+        levels = (
+            column.to_list()
+            if hasattr(column, "to_list")
+            else column.tolist()
+            if hasattr(column, "tolist")
+            else list(column)
+        )
+        for row, level in enumerate(levels):
+            if _is_missing(level):
+                raise ValueError(f"factor {title!r} has no level in row {row}")
+        is_number = [_is_real(level) and not is_boolean(level) for level in levels]
+        if all(is_number):
+            factors.append((title, [float(level) for level in levels]))
+            categorical += [place] * (str(getattr(column, "dtype", "")) == "category")
+        elif any(is_number) and str(getattr(column, "dtype", "")) != "category":
+            number, word = (is_number.index(kind) for kind in (True, False))
+            raise ValueError(
+                f"factor {title!r} mixes numbers and words: row {number} holds {levels[number]!r}, and row {word} "
+                f"{levels[word]!r}"
+            )
+        else:
+            factors.append((title, [str(level) for level in levels]))
+        originals.append(levels)
+    return factors, originals, categorical

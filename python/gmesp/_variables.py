@@ -1,0 +1,156 @@
+"""How arguments refer to variables: by number from 0, or by name."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Hashable, Mapping
+from functools import cached_property
+from typing import Any
+
+from ._options import is_boolean, is_path, is_whole, path, refusal, several, whole
+
+_SENSES = {"<=": "<=", ">=": ">=", "=": "=", "==": "="}
+# As good as no limit.
+_ANY = 2**62
+
+
+class Variables:
+    """`total` of them were given, with these labels if any, and the first `n` are kept."""
+
+    def __init__(self, n: int, total: int, labels: list[Hashable] | None, noun: str = "variable") -> None:
+        self.n, self.total, self.labels, self.noun = n, total, labels, noun
+
+    @cached_property
+    def _places(self) -> dict[Hashable, list[int]]:
+        places: dict[Hashable, list[int]] = {}
+        for place, label in enumerate(self.labels or []):
+            places.setdefault(label, []).append(place)
+        return places
+
+    def names(self, subset: list[int]) -> list[Hashable] | None:
+        return [self.labels[i] for i in subset] if self.labels and subset else None
+
+    def _find(self, where: str, entry: Any, is_label: bool = False) -> int:
+        """`is_label` where the entry is from an index or a mapping, in which a label goes before a number."""
+        if is_boolean(entry) or not isinstance(entry, Hashable):
+            raise refusal(f"each entry of {where}", f"the number or the name of a {self.noun}", entry)
+        named = self._places.get(entry, [])
+        numbered = [int(entry)] if is_whole(entry) and 0 <= entry < self.total and not (is_label and named) else []  # type: ignore[operator, call-overload]
+        shown = repr(getattr(entry, "item", lambda: entry)())
+        if len(named) > 1:
+            raise ValueError(
+                f"in {where}, {self.noun}s {named[0]} and {named[1]} are both called {shown}: use a number"
+            )
+        if named and numbered and named != numbered:
+            raise ValueError(
+                f"in {where}, {shown} has two meanings, the name of {self.noun} {named[0]} and {self.noun} number "
+                f"{shown}: make the labels strings, or leave them out"
+            )
+        if not named and not numbered:
+            import difflib
+
+            like = difflib.get_close_matches(str(entry), [it for it in self._places if isinstance(it, str)], 1)
+            hint = f", but there is {like[0]!r}" if like else f": they are numbered from 0 to {self.total - 1}"
+            raise ValueError(f"in {where}, there is no {self.noun} {shown}{hint}")
+        return (named or numbered)[0]
+
+    def resolve(self, where: str, given: Any) -> list[int]:
+        """The variables that a list, or a mask of them all, means."""
+        entries = several(given)
+        if len(entries) == self.total and all(map(is_boolean, entries)):
+            places = [place for place, is_chosen in enumerate(entries) if is_chosen]
+        else:
+            places = [self._find(where, entry) for entry in entries]
+        for place in places:
+            if place >= self.n:
+                raise ValueError(f"in {where}, {self.noun} {place} is not among the leading={self.n}")
+        return places
+
+    def _vector(self, where: str, given: Any, default: float | None) -> list[float]:
+        """A number for each variable that is kept, from a sequence or by name."""
+        from ._tables import floats
+
+        if not hasattr(given, "items"):
+            vector = floats(where, given)
+            if vector.shape not in ((self.n,), (self.total,)):
+                raise ValueError(
+                    f"{where} needs a number for each of the {self.total} {self.noun}s, but has shape {vector.shape}"
+                )
+            return list(vector[: self.n].tolist())
+        found: dict[int, float] = {}
+        for entry, value in given.items():
+            place, number = self._find(where, entry, is_label=True), floats(where, value)
+            if place in found or number.ndim:
+                raise ValueError(f"{where} has several numbers for {self.noun} {entry!r}")
+            found[place] = float(number)
+        for place in range(self.n if default is None else 0):
+            if place not in found:
+                raise ValueError(f"{where} has no number for {self.noun} {(self.names([place]) or [place])[0]!r}")
+        return [found.get(place, default or 0.0) for place in range(self.n)]
+
+    def constraints(self, given: Any) -> list[str | tuple[list[float], str, float]]:
+        is_single = _is_row(given) or isinstance(given, Mapping) or hasattr(given, "columns")
+        rows: list[str | tuple[list[float], str, float]] = []
+        for at, each in enumerate([given] if is_single else several(given)):
+            where = f"constraints[{at}]"
+            if is_path(each):
+                rows.append(path(where, each))
+            elif _is_row(each):
+                coefficients, sense, limit = each
+                if sense not in _SENSES or not isinstance(limit, numbers.Real) or not math.isfinite(limit):
+                    raise refusal(f"the end of {where}", '"<=", ">=" or "==", and a finite number', (sense, limit))
+                rows.append((self._coefficients(where, coefficients), _SENSES[sense], float(limit)))
+            elif all(hasattr(each, part) for part in ("A", "lb", "ub")):
+                rows += self._linear(where, each)
+            else:
+                raise refusal(where, 'a LinearConstraint, a path, or a row such as ({"a": 3, "b": 2}, "<=", 4)', each)
+        return rows
+
+    def _coefficients(self, where: str, given: Any) -> list[float]:
+        row = self._vector(where, given, default=0.0)
+        for place, value in enumerate(row):
+            if not math.isfinite(value):
+                raise ValueError(f"in {where}, the coefficient of {self.noun} {place} is {value}")
+        return row
+
+    def _linear(self, where: str, given: Any) -> list[tuple[list[float], str, float]]:
+        import numpy as np
+
+        from ._tables import floats
+
+        matrix = np.atleast_2d(floats(where, given.A.toarray() if hasattr(given.A, "toarray") else given.A))
+        lower, upper = (np.broadcast_to(floats(where, end), len(matrix)).tolist() for end in (given.lb, given.ub))
+        rows = []
+        for at, (coefficients, least, most) in enumerate(zip(matrix, lower, upper, strict=True)):
+            row = self._coefficients(f"row {at} of {where}", coefficients)
+            if not (least < math.inf and most > -math.inf):
+                raise ValueError(f"row {at} of {where} has lb = {least} and ub = {most}, which no sum can meet")
+            ends = [("=", most)] if least == most else [(">=", least), ("<=", most)]
+            rows += [(row, sense, limit) for sense, limit in ends if math.isfinite(limit)]
+        return rows
+
+    def replicates(self, given: Any) -> int | str | list[int]:
+        if isinstance(given, str) and given == "any":
+            return _ANY
+        if is_path(given):
+            return path("replicates", given)
+        if isinstance(given, numbers.Number):
+            return _ANY if given == math.inf else whole("replicates", given)  # type: ignore[comparison-overlap]
+        limits = self._vector("replicates", given, default=None)
+        for place, limit in enumerate(limits):
+            if not (limit == math.inf or (limit >= 0 and limit.is_integer())):
+                raise refusal(
+                    f"in replicates, the limit of candidate {place}", "a whole number, 0 or more, or inf", limit
+                )
+        return [int(min(limit, _ANY)) for limit in limits]
+
+
+def _is_row(given: Any) -> bool:
+    return (
+        isinstance(given, (tuple, list))
+        and len(given) == 3
+        and isinstance(given[1], str)
+        and not is_path(given[0])
+        and not is_path(given[2])
+    )

@@ -1,0 +1,42 @@
+//! The extension module `gmesp._core`. It hands checked options to the library, and its results back as
+//! dictionaries. `gmesp/_core.pyi` has its types, and the Python files beside that are its only callers.
+
+mod errors;
+mod input;
+mod options;
+mod results;
+mod run;
+mod search;
+mod sweep;
+mod waiting;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+mod _core {
+    use std::ffi::OsString;
+    use std::process::ExitCode;
+
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::input::{Matrix, Numbers};
+    #[pymodule_export]
+    use crate::run::Run;
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    /// Runs the program, and gives its exit status.
+    #[pyfunction]
+    fn main(py: Python<'_>, arguments: Vec<OsString>, own_command: Vec<OsString>) -> u8 {
+        let status = py.detach(|| gmesp::cli::main(arguments, Some(own_command)));
+        // An `ExitCode` can only be compared.
+        (0..=u8::MAX).find(|&number| ExitCode::from(number) == status).unwrap_or(1)
+    }
+}
+
+/// Sets an option of one of the library's builders, where it was given.
+fn given<Builder, T>(builder: Builder, value: Option<T>, set: impl Fn(Builder, T) -> Builder) -> Builder {
+    value.into_iter().fold(builder, set)
+}

@@ -1,0 +1,88 @@
+//! `solve` and `estimate`.
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use gmesp::cli::{self, ResultFiles};
+use gmesp::{Estimate, Outcome};
+use pyo3::prelude::*;
+
+use crate::input::Matrix;
+use crate::options::Options;
+use crate::results::{self, Fields, Shape};
+use crate::run::{Answer, Run};
+
+enum Event {
+    /// Workers can join at this address.
+    Listening(String),
+    /// A moment, and whether its subset is new.
+    Moment(Box<Outcome>, Shape, bool),
+}
+
+pub fn run<'py>(
+    run: &Run,
+    matrix: &Matrix,
+    (s, t): (usize, Option<usize>),
+    options: &Options<'_, 'py>,
+    is_estimate: bool,
+    watcher: Option<Bound<'py, PyAny>>,
+) -> PyResult<Answer<Fields<'py>>> {
+    let (py, posing, listener) = (options.0.py(), options.posing(matrix)?, run.take_listener());
+    let (paths, lists_alternatives) =
+        ([options.get("output")?, options.get("plot")?], options.0.contains("best")?);
+    let (address_file, linger) = (options.get::<PathBuf>("address_file")?, options.time("linger")?);
+    let mut solver = run.solver.clone();
+    if is_estimate && !options.0.contains("time_limit")? {
+        // Loading does not count against the default.
+        solver = solver.started_at(Instant::now());
+    }
+    let work = move |tell: &dyn Fn(Event)| {
+        let problem = posing.problem(s, t)?;
+        let (shape, mut files) =
+            (results::shape(&problem), ResultFiles::new(paths, &problem, lists_alternatives));
+        let watch =
+            |moment: &Outcome| tell(Event::Moment(moment.clone().into(), shape, files.observe(moment)));
+        let mut coordinator = listener.map(|listener| listener.coordinate(&solver, &problem)).transpose()?;
+        let outcome = match &mut coordinator {
+            Some(coordinator) => {
+                let line = format!("{}\n", coordinator.advertised());
+                address_file.map_or(Ok(()), |path| cli::write_whole(&path, line.as_bytes()))?;
+                tell(Event::Listening(coordinator.advertised().into()));
+                coordinator.run_watched(watch)?
+            }
+            None if is_estimate => solver.estimate_watched(&problem, watch)?.outcome().clone(),
+            None => solver.solve_watched(&problem, watch)?,
+        };
+        files.observe(&outcome);
+        let unwritten = files.save(&outcome).and(files.draw()).err();
+        coordinator.iter().for_each(|coordinator| coordinator.linger(linger.unwrap_or_default()));
+        Ok((outcome, shape, unwritten))
+    };
+
+    let (on_listen, mut latest) = (options.0.get_item("on_listen")?, None);
+    let watch = |events: Vec<Event>| {
+        let count = events.len();
+        for (at, event) in events.into_iter().enumerate() {
+            match event {
+                Event::Listening(address) => {
+                    drop(on_listen.as_ref().map(|call| call.call1((address,))).transpose()?)
+                }
+                Event::Moment(moment, shape, is_new) => {
+                    let (moment, ..) = latest.insert((*moment, shape, None));
+                    // A slow watcher misses only moments that bring nothing new.
+                    if let Some(watcher) = watcher.as_ref().filter(|_| is_new || at + 1 == count) {
+                        watcher.call1((results::outcome(py, moment, shape)?,))?;
+                    }
+                }
+            }
+        }
+        Ok(())
+    };
+    let (found, raised) = run.wait(py, work, watch)?;
+    let Some((outcome, shape, unwritten)) = found.or(latest) else { return Ok((None, raised)) };
+    let fields = match is_estimate {
+        true => results::estimate(py, &Estimate::from(outcome), shape)?,
+        false => results::outcome(py, &outcome, shape)?,
+    };
+    Ok((Some(results::warned(fields, unwritten)?), raised))
+}
