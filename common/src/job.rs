@@ -231,6 +231,10 @@ pub trait Link: Sync {
     fn found(&self, incumbent: &Incumbent);
     /// Whether to report now, even in the middle of a node.
     fn should_stop(&self) -> bool;
+    /// Whether to report once that costs nothing: between nodes, or between the parts of an enumeration.
+    fn should_yield(&self) -> bool {
+        self.should_stop()
+    }
     /// Told after each node: the bound that it came with, and how many nodes it has put on the stack.
     fn expanded(&self, _bound: f64, _children: usize) {}
 }

@@ -49,6 +49,8 @@ enum Happening {
         thread: usize,
         report: Box<Report>,
     },
+    /// The time of a worker's job is up.
+    WorkerTick(usize),
     /// Time to see whether the worker has been silent for long enough to send a heartbeat.
     WorkerBeat(usize),
     /// The same for the coordinator, towards that worker.
@@ -131,6 +133,7 @@ impl Simulator {
         match happening {
             Happening::AtCoordinator(event) => self.coordinate(event, now),
             Happening::AtWorker(worker, Order::Lease { id, job, placement }) => {
+                self.schedule(now + job.budget.time, Happening::WorkerTick(worker));
                 self.dispatch(worker, dispatcher::Event::Leased { id: id.0, job, placement }, now);
             }
             Happening::AtWorker(worker, Order::Recall(job)) => {
@@ -141,6 +144,7 @@ impl Simulator {
                 self.machines[worker].tasks[thread] = None;
                 self.dispatch(worker, dispatcher::Event::Done { thread, result: Box::new(Ok(*report)) }, now);
             }
+            Happening::WorkerTick(worker) => self.dispatch(worker, dispatcher::Event::Tick, now),
             Happening::WorkerBeat(worker) => {
                 let Machine { last_spoke, pulse, .. } = self.machines[worker];
                 if now >= last_spoke + pulse {
@@ -195,12 +199,15 @@ impl Simulator {
         for action in self.machines[worker].dispatcher.handle(event, now) {
             match action {
                 Action::Start(thread, job) => self.run_task((worker, thread), job, now, None),
-                Action::Interrupt(thread) => {
-                    if let Some((job, begun, end)) = self.machines[worker].tasks[thread].take() {
+                Action::Interrupt(thread) | Action::Yield(thread) => {
+                    if let Some((mut job, begun, end)) = self.machines[worker].tasks[thread].take() {
                         self.agenda.remove(&end);
-                        self.run_task((worker, thread), job, begun, Some(now - begun));
+                        job.budget.time = job.budget.time.min(now - begun);
+                        let interrupted = matches!(action, Action::Interrupt(_)).then(|| now - begun);
+                        self.run_task((worker, thread), job, begun, interrupted);
                     }
                 }
+                Action::Alarm(_) => unreachable!("no simulated task fails"),
                 Action::Report { id, result, busy } => {
                     let report = Box::new(result.expect("no simulated task fails"));
                     self.say(worker, News::Reported { job: JobId(id), report, busy }, now);

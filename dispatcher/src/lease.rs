@@ -15,6 +15,7 @@ pub(crate) struct Task {
     /// Its node budget.
     pub nodes: u64,
     pub is_interrupted: bool,
+    pub is_yielding: bool,
     /// Which of the job's subproblems it lies in.
     origin: usize,
     begun: Duration,
@@ -109,8 +110,15 @@ impl Lease {
         self.tasks_begun += 1;
         self.running += 1;
         let bound = subproblems[0].bound;
-        let task =
-            Task { lease: self.id, bound, nodes: budget.nodes, is_interrupted: false, origin, begun: now };
+        let task = Task {
+            lease: self.id,
+            bound,
+            nodes: budget.nodes,
+            is_interrupted: false,
+            is_yielding: false,
+            origin,
+            begun: now,
+        };
         let subsets = self.job.incumbent.iter().chain(self.found.best());
         let job = Job {
             subproblems,

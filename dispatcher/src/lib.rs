@@ -11,12 +11,12 @@ mod lease;
 
 use std::time::Duration;
 
-use gmesp_common::{Job, JobError, Ordered, Placement, Pseudocosts, Report};
+use gmesp_common::{InvalidCut, Job, JobError, Ordered, Placement, Pseudocosts, Report};
 
 use lease::{Lease, Task};
 
-/// A task that is interrupted leaves about this many subtrees that are worth a thread.
-const THREADS_FED_BY_AN_INTERRUPT: usize = 4;
+/// A task that yields leaves about this many subtrees that are worth a thread.
+const THREADS_FED_BY_A_YIELD: usize = 4;
 
 /// Something that happened.
 #[derive(Debug)]
@@ -34,6 +34,8 @@ pub enum Event {
     Recalled(u64),
     /// The worker is to report every job now, and ask for no more.
     Leaving,
+    /// The time of the latest job is up.
+    Tick,
     /// A thread's task has ended.
     Done {
         /// The thread.
@@ -50,6 +52,11 @@ pub enum Action {
     Start(usize, Box<Job>),
     /// Have this thread end its task now.
     Interrupt(usize),
+    /// Have it end its task after the node that it is at. A relaxation that is cut short makes the tree grow.
+    Yield(usize),
+    /// Tell the coordinator now that a bound is false. The job's other tasks may be slow to stop, and
+    /// the search could end before its report.
+    Alarm(InvalidCut),
     /// Tell the coordinator what came of a job.
     Report {
         /// The job's number.
@@ -111,6 +118,7 @@ impl Dispatcher {
                 self.is_leaving = true;
                 self.recall(|_| true);
             }
+            Event::Tick => {}
             Event::Done { thread, result } => self.end_task(thread, *result, now),
         }
         for lease in self.leases.extract_if(.., |lease| lease.is_over(now)) {
@@ -141,23 +149,20 @@ impl Dispatcher {
 
     fn recall(&mut self, is_wanted: impl Fn(u64) -> bool) {
         self.leases.iter_mut().filter(|lease| is_wanted(lease.id)).for_each(Lease::recall);
-        for thread in 0..self.tasks.len() {
-            if self.tasks[thread].as_ref().is_some_and(|task| is_wanted(task.lease)) {
-                self.interrupt(thread);
+        for (thread, task) in self.tasks.iter_mut().enumerate() {
+            if let Some(task) = task.as_mut().filter(|task| is_wanted(task.lease) && !task.is_interrupted) {
+                task.is_interrupted = true;
+                self.actions.push(Action::Interrupt(thread));
             }
-        }
-    }
-
-    fn interrupt(&mut self, thread: usize) {
-        if let Some(task) = self.tasks[thread].as_mut().filter(|task| !task.is_interrupted) {
-            task.is_interrupted = true;
-            self.actions.push(Action::Interrupt(thread));
         }
     }
 
     fn end_task(&mut self, thread: usize, result: Result<Report, JobError>, now: Duration) {
         let Some(task) = self.tasks[thread].take() else { return };
         self.idle.push(thread);
+        if let Err(JobError::InvalidCut(cut)) = &result {
+            self.actions.push(Action::Alarm(cut.clone()));
+        }
         let (id, has_failed) = (task.lease, result.is_err());
         let lease = self.leases.iter_mut().find(|lease| lease.id == id);
         lease.expect("a job is kept while its tasks run").end_task(&task, result, now);
@@ -184,7 +189,7 @@ impl Dispatcher {
     }
 
     /// Idle threads get parts of the running tasks or, where those are about to be reported, a new job.
-    /// So none waits for another's long node.
+    /// So none waits for another's long node beyond the job's time.
     fn find_work(&mut self, now: Duration) {
         let open: Vec<u64> = self.leases.iter().filter(|it| it.takes_threads(now)).map(|it| it.id).collect();
         if open.is_empty() {
@@ -194,18 +199,17 @@ impl Dispatcher {
             }
             return;
         }
-        loop {
-            let running =
-                self.tasks.iter().enumerate().filter_map(|(thread, it)| Some((thread, it.as_ref()?)));
-            let long = running.filter(|(_, task)| task.nodes > 1 && open.contains(&task.lease));
-            let interrupted = long.clone().filter(|(_, task)| task.is_interrupted).count();
-            // That of greatest bound is likely to have the most to share.
-            match long.filter(|(_, task)| !task.is_interrupted).max_by_key(|(_, task)| Ordered(task.bound)) {
-                Some((thread, _)) if interrupted * THREADS_FED_BY_AN_INTERRUPT < self.idle.len() => {
-                    self.interrupt(thread);
-                }
-                _ => return,
-            }
+        let running =
+            self.tasks.iter_mut().enumerate().filter_map(|(thread, it)| Some((thread, it.as_mut()?)));
+        let (yielding, mut long): (Vec<_>, Vec<_>) = running
+            .filter(|(_, task)| task.nodes > 1 && open.contains(&task.lease))
+            .partition(|(_, task)| task.is_yielding);
+        // Those of greatest bound are likely to have the most to share.
+        long.sort_by_key(|(_, task)| Ordered(-task.bound));
+        let wanted = self.idle.len().div_ceil(THREADS_FED_BY_A_YIELD).saturating_sub(yielding.len());
+        for (thread, task) in long.into_iter().take(wanted) {
+            task.is_yielding = true;
+            self.actions.push(Action::Yield(thread));
         }
     }
 }

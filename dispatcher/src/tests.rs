@@ -80,12 +80,12 @@ fn one_node_soon_feeds_every_thread_and_the_node_budget_is_met_exactly() {
 }
 
 #[test]
-fn an_idle_thread_has_another_interrupted_or_past_the_deadline_asks_once_for_a_new_job() {
+fn an_idle_thread_has_another_yield_or_past_the_deadline_asks_once_for_a_new_job() {
     let closed = |_| Ok(Report::default());
     let mut bench = Bench::new(3, 1, job(3, 1000), SHARED);
     bench.end(closed);
     assert!(
-        matches!(bench.others[..], [Action::Interrupt(thread)] if bench.tasks.iter().any(|it| it.0 == thread))
+        matches!(bench.others[..], [Action::Yield(thread)] if bench.tasks.iter().any(|it| it.0 == thread))
     );
 
     let mut bench = Bench::new(3, 1, job(3, 1000), SHARED);
@@ -95,6 +95,15 @@ fn an_idle_thread_has_another_interrupted_or_past_the_deadline_asks_once_for_a_n
     bench.send(Event::Leased { id: 2, job: job(5, 1000).into(), placement: SHARED });
     bench.work();
     assert!(bench.report().is_ok() && bench.tasks.len() == 3);
+}
+
+#[test]
+fn threads_that_wait_for_one_long_node_ask_for_work_when_the_time_is_up() {
+    let mut bench = Bench::new(3, 1, job(1, 1000), SHARED);
+    assert!(bench.tasks.len() == 1 && bench.others.is_empty());
+    bench.now = SECOND;
+    bench.send(Event::Tick);
+    assert!(matches!(bench.others[..], [Action::Ask]));
 }
 
 #[test]
@@ -137,7 +146,9 @@ fn a_task_that_fails_ends_its_job_and_nothing_hides_an_invalid_cut() {
     let (panic, cut) = (JobError::Panic("no".into()), JobError::InvalidCut(InvalidCut("2 > 1".into())));
     let mut bench = Bench::new(4, 1, job(9, 1000), SHARED);
     for result in [Err(panic.clone()), Err(cut.clone()), Err(panic), Ok(Report::default())] {
+        let is_false = result == Err(cut.clone());
         bench.end(|_| result);
+        assert_eq!(bench.others.pop_if(|it| matches!(it, Action::Alarm(_))).is_some(), is_false);
     }
     assert_eq!(bench.report(), Err(cut));
     assert_eq!(bench.others.iter().filter(|it| matches!(it, Action::Interrupt(_))).count(), 3);

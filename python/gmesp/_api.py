@@ -7,10 +7,10 @@ from collections.abc import Callable, Hashable, Iterable
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from . import _options
-from ._call import Call, Fields, conclude, warn
+from ._call import Call, Fields, conclude, nothing_found, warn
 from ._options import BoundOptions, EstimateOptions, ProblemOptions, SolveOptions, SweepOptions, path, whole
 from ._progress import Display
-from ._results import Dual, Estimate, Evaluation, Result, RootBound, Sweep, SweepRow
+from ._results import Alternative, Dual, Estimate, Evaluation, Result, RootBound, Sweep, SweepRow
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -47,7 +47,8 @@ def solve(matrix: Any, s: int, t: int | None = None, **options: Unpack[SolveOpti
     replicates : int, "any", one limit for each candidate, or path
         For a design: how often a candidate may be run.
     prior : array, frame or path
-        For a design: the information matrix that is at hand already.
+        For a design: the information matrix that is at hand already. For factors it is in the model's coded
+        terms, where each numeric factor runs from -1 to 1; to add to runs that are done, force_in is simpler.
     repair, make_semidefinite : bool
         Mend a matrix that is slightly, or clearly, indefinite.
     triangle, variable, sheet, header, labels, separator, decimal, constraints_sheet, constraints_header
@@ -156,7 +157,7 @@ def bound(matrix: Any, s: int, t: int | None = None, **options: Unpack[BoundOpti
 
 def evaluate(
     matrix: Any,
-    subset: Iterable[Hashable],
+    subset: Iterable[Hashable] | Alternative,
     t: int | None = None,
     *,
     s: int | None = None,
@@ -164,7 +165,8 @@ def evaluate(
 ) -> Evaluation:
     """Gives one subset's objective and eigenvalues, and tells whether it meets the constraints.
 
-    It takes the problem as `solve` does. `subset` has numbers or names, or is a mask; `s`, if given, must be its size.
+    It takes the problem as `solve` does. `subset` has numbers or names, or is a mask or a result. `s`, if given,
+    must be its size.
 
     >>> import gmesp
     >>> found = gmesp.evaluate([[4, 3, 0], [3, 3, 0], [0, 0, 2]], subset=[1, 2], force_in=[0])
@@ -173,14 +175,19 @@ def evaluate(
     """
     call = Call(matrix, _options.check("evaluate", ProblemOptions, options))
     loaded = call.load(is_timed=False)
-    chosen = sorted(call.variables.resolve("subset", subset))
+    chosen = sorted(
+        subset.subset
+        if isinstance(subset, Alternative)
+        else call.variables.resolve("subset", subset, "replicates" in call.options)
+    )
     if not chosen or (s is not None and whole("s", s) != len(chosen)):
         raise ValueError(f"subset has {len(chosen)} variables, but s = {s}" if chosen else "subset names no variable")
     if "replicates" not in call.options and len(set(chosen)) < len(chosen):
         twice = next(variable for variable, following in itertools.pairwise(chosen) if variable == following)
         advice = ": give replicates to allow that" * (call.options.get("input") in ("design", "factors"))
         raise ValueError(f"in subset, variable {twice} is listed twice{advice}")
-    fields = call.run.evaluate(loaded, chosen, _size(1, t)[1], call.options)
+    with nothing_found():
+        fields = call.run.evaluate(loaded, chosen, _size(1, t)[1], call.options)
     warn(fields["warnings"], 1)
     return Evaluation(**call.named(fields), notes=call.notes)
 

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 import os
 import warnings
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from . import _core, _options
@@ -68,12 +69,15 @@ class Call:
         self.run = _core.Run({**options, "read": _paths(files), "written": written + options.get("plot", [])})
 
     def load(self, is_timed: bool) -> _core.Matrix:
-        """The matrix, or else the prior, whose loading the time limit has stopped."""
+        """The matrix; or the prior, where the time limit has stopped the loading of that."""
+        with nothing_found():
+            return self._load(is_timed)
+
+    def _load(self, is_timed: bool) -> _core.Matrix:
         options, table = self.options, None
         labels: list[Hashable] | None = None
         if is_path(self.given):
-            self._number_factors()
-            self.matrix = self.run.load(path("matrix", self.given), None, options, False, is_timed)
+            self.matrix = self._from_file(is_timed)
         else:
             source, table, labels = self._from_memory()
             self.matrix = self.run.load(source, _texts(labels), options, False, is_timed)
@@ -84,25 +88,39 @@ class Call:
         if table is None and (names := self.matrix.names):
             labels = list(names)
         self.variables, self.notes = Variables(n, total, labels), self.matrix.notes
+        self.variables.has_more = table is None and "leading" in options
 
         for name in ["force_in", "force_out"]:
             if name in options:
-                options[name] = self.variables.resolve(name, options[name])
+                options[name] = self.variables.resolve(
+                    name, options[name], name == "force_in" and "replicates" in options
+                )
         if "constraints" in options:
             options["constraints"] = self.variables.constraints(options["constraints"])
         if "replicates" in options:
             options["replicates"] = self.variables.replicates(options["replicates"])
         if "prior" in options:
-            options["prior"] = prior = self._prior(
-                table.columns if table and options.get("input") == "design" else None, is_timed
-            )
+            is_given = table is not None and options.get("input") == "design"
+            terms = table.columns if table and is_given else list[Hashable](self.matrix.terms or [])
+            options["prior"] = prior = self._prior(terms, is_given, is_timed)
             return self.matrix if prior.is_loaded else prior
         return self.matrix
 
-    def _number_factors(self) -> None:
-        """The library counts a file's columns from 1."""
-        entries = several(self.options.get("categorical", []))
-        self.options["categorical"] = [str(it + 1) if _options.is_whole(it) else str(it) for it in entries]
+    def _from_file(self, is_timed: bool) -> _core.Matrix:
+        # The library counts a file's columns from 1.
+        entries = several(self.options.pop("categorical", []))
+        columns = [
+            str(_options.whole("each number in categorical", it) + 1 if _options.is_whole(it) else it) for it in entries
+        ]
+        try:
+            return self.run.load(
+                path("matrix", self.given), None, {**self.options, "categorical": columns}, False, is_timed
+            )
+        except ValueError as error:
+            message = str(error)
+            for entry, column in zip(entries, columns, strict=True):
+                message = message.replace(f'no column "{column}"', f"no column {entry!r}")
+            raise ValueError(message) from None
 
     def _from_memory(self) -> tuple[Any, Table, list[Hashable] | None]:
         # Only here, so that the command and its workers start without NumPy.
@@ -112,26 +130,27 @@ class Call:
         _refuse_layout(options, "", "matrix")
         table = _tables.table("matrix", self.given, is_numeric=kind != "factors")
         if kind != "factors":
-            self._number_factors()
+            if several(options.pop("categorical", [])):
+                raise ValueError('categorical is for input="factors" only')
             labels = (
                 table.rows if kind == "design" else table.columns if kind == "samples" else _of_square("matrix", table)
             )
             return _tables.to_numbers("matrix", table), table, labels
-        factors, levels, categorical = _tables.to_factors(table)
-        titles = table.columns or [title for title, _ in factors]
-        self.levels = list(zip(titles, levels, strict=True))
-        categorical += Variables(table.width, table.width, titles, "factor").resolve(
-            "categorical", options.get("categorical", [])
+        titles = table.columns or [f"x{place}" for place in range(table.width)]
+        stated = Variables(table.width, table.width, titles, "factor").resolve(
+            "categorical", options.pop("categorical", [])
         )
-        options["categorical"] = [factors[place][0] for place in categorical]
-        return factors, table, table.rows
+        made = [_tables.to_factor(str(title), table.column(at), at in stated) for at, title in enumerate(titles)]
+        self.levels = [(title, levels) for title, (_, levels) in zip(titles, made, strict=True)]
+        return [factor for factor, _ in made], table, table.rows
 
-    def _prior(self, terms: list[Hashable] | None, is_timed: bool) -> _core.Matrix:
+    def _prior(self, terms: list[Hashable] | None, is_frame: bool, is_timed: bool) -> _core.Matrix:
+        """`is_frame` where the design's `terms` are the labels of a frame, which the library does not know."""
         given = self.options["prior"]
         if is_path(given):
             prior = self.run.load(path("prior", given), None, self.options, True, is_timed)
             names = prior.names if prior.is_loaded else None
-            if terms and names and names != _texts(terms) and set(names) == set(_texts(terms) or []):
+            if is_frame and terms and names and names != _texts(terms) and set(names) == set(_texts(terms) or []):
                 raise ValueError(
                     "the prior's file has the design's terms in another order: put the design's columns in its order"
                 )
@@ -143,7 +162,8 @@ class Call:
         labels, order = _of_square("prior", table), None
         if terms and labels and len(terms) == len(labels) == table.height:
             if len(set(terms)) < len(terms) or set(terms) != set(labels):
-                raise ValueError(f"the labels of prior must be the design's columns, {terms}, but are {labels}")
+                units = " in coded units" * (self.options.get("input") == "factors")
+                raise ValueError(f"the labels of prior must be the design's terms{units}, {terms}, but are {labels}")
             labels, order = terms, [labels.index(term) for term in terms]
         numbers = _tables.to_numbers("prior", table, order)
         try:
@@ -192,6 +212,15 @@ class Call:
     def row(self, fields: Fields) -> SweepRow:
         result = fields["result"] and self.result(fields["result"])
         return SweepRow(**{**self.named(fields), "bounds": dict(fields["bounds"]), "result": result})
+
+
+@contextlib.contextmanager
+def nothing_found() -> Iterator[None]:
+    """For work of which a part is worth nothing. Its Ctrl-C must not leave an earlier call's result in reach."""
+    try:
+        yield
+    except KeyboardInterrupt as interrupt:
+        conclude(None, interrupt, 0)
 
 
 def conclude(found: _Kept | None, raised: BaseException | None, depth: int) -> _Kept:

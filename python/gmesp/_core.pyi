@@ -29,6 +29,8 @@ class Matrix:
     @property
     def names(self) -> list[str] | None: ...
     @property
+    def terms(self) -> list[str] | None: ...
+    @property
     def notes(self) -> list[str]: ...
     def levels(self, candidates: list[int]) -> list[tuple[str, list[float | str]]] | None: ...
 
@@ -39,7 +41,7 @@ class Run:
     def close(self) -> None: ...
     def load(
         self,
-        source: str | Numbers | list[tuple[str, list[float] | list[str]]],
+        source: str | Numbers | list[tuple[str, list[float] | list[str], bool]],
         names: list[str] | None,
         options: _Fields,
         is_prior: bool,

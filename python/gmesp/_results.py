@@ -198,6 +198,11 @@ class Estimate(Result):
     out_of_reach: bool
     seconds_on: dict[int, Seconds]
 
+    def to_frame(self, library: Library = "pandas") -> Any:
+        """A data frame of the wall time in seconds, with its range, for each number of cores."""
+        rows = [{"cores": cores, **time._asdict()} for cores, time in self.seconds_on.items()]
+        return _frame(rows, ["cores", *Seconds._fields], library)
+
     def _title(self) -> str:
         if self.status in ("optimal", "infeasible", "gap_limit"):
             return f"Estimate: the search is done already ({self.status})"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import numbers
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
@@ -15,6 +16,7 @@ from ._options import is_boolean, refusal
 
 # Numbers of another type are converted so many at a time, so that there is never a second copy of them all.
 _BLOCK = 1 << 17
+_TIMES = (datetime.date, datetime.time, datetime.timedelta, np.datetime64, np.timedelta64)
 
 
 @dataclass
@@ -92,6 +94,9 @@ def _of_columns(name: str, given: Mapping[Hashable, Any]) -> Table:
     lengths = {len(column) if np.ndim(column) == 1 else -1 for column in given.values()}
     if len(lengths) != 1 or -1 in lengths:
         raise ValueError(f"the columns of {name} must be sequences of one length")
+    indexes = [column.index for column in given.values() if hasattr(column, "iloc")]
+    if not all(index.equals(indexes[0]) for index in indexes):
+        raise ValueError(f"the columns of {name} have different indexes: make them a DataFrame, which aligns them")
     return Table(list(given.values()), lengths.pop(), None, _telling(given))
 
 
@@ -142,33 +147,35 @@ def to_numbers(name: str, given: Table, order: list[int] | None = None) -> _core
     return copy
 
 
-def to_factors(given: Table) -> tuple[list[tuple[str, list[float] | list[str]]], list[list[Any]], list[int]]:
-    """The factors, their levels as they were given, and the places of those whose type is categorical."""
-    factors: list[tuple[str, list[float] | list[str]]] = []
-    originals, categorical = [], []
-    for place in range(given.width):
-        column, title = given.column(place), str(given.columns[place]) if given.columns else f"x{place}"
-        levels = (
-            column.to_list()
-            if hasattr(column, "to_list")
-            else column.tolist()
-            if hasattr(column, "tolist")
-            else list(column)
+def _is_quantity(level: object) -> bool:
+    """Whether it is one in disguise: a time, or a number as text."""
+    try:
+        return bool(np.isfinite(float(level))) if isinstance(level, (str, bytes)) else isinstance(level, _TIMES)
+    except ValueError:
+        return False
+
+
+def to_factor(
+    title: str, column: Any, is_categorical: bool
+) -> tuple[tuple[str, list[float] | list[str], bool], list[Any]]:
+    """The factor as the extension takes it, and its levels as they were given."""
+    levels = column.to_list() if hasattr(column, "to_list") else list(column)
+    levels = [it.item() if isinstance(it, np.generic) and not isinstance(it, _TIMES) else it for it in levels]
+    is_categorical |= str(getattr(column, "dtype", "")).lower().startswith(("categor", "enum"))
+    for row, level in enumerate(levels):
+        if _is_missing(level):
+            raise ValueError(f"factor {title!r} has no level in row {row}")
+    is_number = [_is_real(it) and not is_boolean(it) and not isinstance(it, _TIMES) for it in levels]
+    if all(is_number):
+        return (title, floats(f"factor {title!r}", levels).tolist(), is_categorical), levels
+    if any(is_number) and not is_categorical:
+        number, word = (is_number.index(kind) for kind in (True, False))
+        raise ValueError(
+            f"factor {title!r} mixes numbers and words: row {number} holds {levels[number]!r}, and row {word} "
+            f"{levels[word]!r}"
         )
-        for row, level in enumerate(levels):
-            if _is_missing(level):
-                raise ValueError(f"factor {title!r} has no level in row {row}")
-        is_number = [_is_real(level) and not is_boolean(level) for level in levels]
-        if all(is_number):
-            factors.append((title, [float(level) for level in levels]))
-            categorical += [place] * (str(getattr(column, "dtype", "")) == "category")
-        elif any(is_number) and str(getattr(column, "dtype", "")) != "category":
-            number, word = (is_number.index(kind) for kind in (True, False))
-            raise ValueError(
-                f"factor {title!r} mixes numbers and words: row {number} holds {levels[number]!r}, and row {word} "
-                f"{levels[word]!r}"
-            )
-        else:
-            factors.append((title, [str(level) for level in levels]))
-        originals.append(levels)
-    return factors, originals, categorical
+    if all(map(_is_quantity, levels)) and not is_categorical:
+        raise ValueError(
+            f"factor {title!r} holds {levels[0]!r} and the like: make it numbers, or list it in categorical"
+        )
+    return (title, [str(level) for level in levels], True), levels

@@ -20,6 +20,8 @@ class Variables:
 
     def __init__(self, n: int, total: int, labels: list[Hashable] | None, noun: str = "variable") -> None:
         self.n, self.total, self.labels, self.noun = n, total, labels, noun
+        # Whether a file had others beyond those that are kept.
+        self.has_more = False
 
     @cached_property
     def _places(self) -> dict[Hashable, list[int]]:
@@ -28,15 +30,20 @@ class Variables:
             places.setdefault(label, []).append(place)
         return places
 
+    @cached_property
+    def _has_numbers(self) -> bool:
+        return any(map(is_whole, self._places))
+
     def names(self, subset: list[int]) -> list[Hashable] | None:
         return [self.labels[i] for i in subset] if self.labels and subset else None
 
     def _find(self, where: str, entry: Any, is_label: bool = False) -> int:
-        """`is_label` where the entry is from an index or a mapping, in which a label goes before a number."""
+        """`is_label` where the entry is from an index or a mapping, where a number is a label if any label is one."""
         if is_boolean(entry) or not isinstance(entry, Hashable):
             raise refusal(f"each entry of {where}", f"the number or the name of a {self.noun}", entry)
         named = self._places.get(entry, [])
-        numbered = [int(entry)] if is_whole(entry) and 0 <= entry < self.total and not (is_label and named) else []  # type: ignore[operator, call-overload]
+        is_number = is_whole(entry) and not (is_label and self._has_numbers)
+        numbered = [int(entry)] if is_number and 0 <= entry < self.total else []  # type: ignore[operator, call-overload]
         shown = repr(getattr(entry, "item", lambda: entry)())
         if len(named) > 1:
             raise ValueError(
@@ -45,23 +52,37 @@ class Variables:
         if named and numbered and named != numbered:
             raise ValueError(
                 f"in {where}, {shown} has two meanings, the name of {self.noun} {named[0]} and {self.noun} number "
-                f"{shown}: make the labels strings, or leave them out"
+                f"{shown}: give a mask, make the labels strings, or drop them as reset_index(drop=True) does"
             )
         if not named and not numbered:
             import difflib
 
             like = difflib.get_close_matches(str(entry), [it for it in self._places if isinstance(it, str)], 1)
             hint = f", but there is {like[0]!r}" if like else f": they are numbered from 0 to {self.total - 1}"
+            hint = " among the labels" if is_label and self._has_numbers else hint
             raise ValueError(f"in {where}, there is no {self.noun} {shown}{hint}")
         return (named or numbered)[0]
 
-    def resolve(self, where: str, given: Any) -> list[int]:
-        """The variables that a list, or a mask of them all, means."""
-        entries = several(given)
-        if len(entries) == self.total and all(map(is_boolean, entries)):
+    def resolve(self, where: str, given: Any, may_repeat: bool = False) -> list[int]:
+        """The variables that a list, or a mask, means. A mask with labels goes by them."""
+        is_mapping = isinstance(given, Mapping)
+        entries = list(given.values()) if is_mapping else several(given)
+        is_mask = bool(entries) and all(map(is_boolean, entries))
+        if is_mask and hasattr(given, "items"):
+            places = [place for place, is_chosen in enumerate(self._vector(where, given, 0.0)) if is_chosen]
+        elif is_mask and len(entries) == self.total:
             places = [place for place, is_chosen in enumerate(entries) if is_chosen]
+        elif is_mapping and entries:
+            raise refusal(where, "a list of numbers or names, or a mask", given)
         else:
             places = [self._find(where, entry) for entry in entries]
+            wholes = [(entry, place) for entry, place in zip(entries, places, strict=True) if is_whole(entry)]
+            if len(wholes) == self.total > 2 and {entry for entry, _ in wholes} <= {0, 1} and not may_repeat:
+                raise ValueError(f"{where} looks like a mask of 0s and 1s: give it as booleans")
+            labels = [entry for entry, place in wholes if entry != place]
+            counts = [entry for entry, _ in wholes if entry not in self._places]
+            if labels and counts:
+                raise ValueError(f"in {where}, {labels[0]} is a label but {counts[0]} is none: give labels or numbers")
         for place in places:
             if place >= self.n:
                 raise ValueError(f"in {where}, {self.noun} {place} is not among the leading={self.n}")
@@ -73,7 +94,9 @@ class Variables:
 
         if not hasattr(given, "items"):
             vector = floats(where, given)
-            if vector.shape not in ((self.n,), (self.total,)):
+            if vector.shape not in ((self.n,), (self.total,)) and not (
+                self.has_more and vector.ndim == 1 and len(vector) > self.n
+            ):
                 raise ValueError(
                     f"{where} needs a number for each of the {self.total} {self.noun}s, but has shape {vector.shape}"
                 )

@@ -93,8 +93,9 @@ class SubsetSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
             # A feature may be constant in one fold, which `standardize` of `solve` would refuse.
             spread = samples.std(axis=0, ddof=1, dtype=np.float64)
             samples = np.divide(samples, spread, out=np.zeros(samples.shape), where=np.ptp(samples, axis=0) > 0)
-        names = getattr(self, "feature_names_in_", None)
-        table = samples if names is None else dict(zip(names, samples.T, strict=True))
+        # scikit-learn keeps only labels that are strings.
+        labels = list(getattr(X, "columns", []))
+        table = dict(zip(labels, samples.T, strict=True)) if len(set(labels)) == n else samples
         self.result_ = solve(
             table,
             s,

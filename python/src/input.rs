@@ -47,7 +47,8 @@ pub enum Levels {
 pub enum Source {
     Path(PathBuf),
     Numbers(Vec<f64>, usize),
-    Factors(Vec<(String, Levels)>),
+    /// Each with its name, and whether it is categorical.
+    Factors(Vec<(String, Levels, bool)>),
 }
 
 impl Source {
@@ -59,7 +60,8 @@ impl Source {
     }
 
     pub fn read(self, reader: &Reader) -> Result<gmesp::Matrix, gmesp::Error> {
-        let factor = |(name, levels)| match levels {
+        let factor = |(name, levels, is_categorical)| match levels {
+            Levels::Numbers(numbers) if is_categorical => Factor::numeric(name, numbers).into_categorical(),
             Levels::Numbers(numbers) => Factor::numeric(name, numbers),
             Levels::Words(words) => Factor::categorical(name, words),
         };
@@ -101,6 +103,11 @@ impl Matrix {
     #[getter]
     fn names(&self) -> PyResult<Option<&[String]>> {
         Ok(self.loaded()?.names())
+    }
+
+    #[getter]
+    fn terms(&self) -> PyResult<Option<&[String]>> {
+        Ok(self.loaded()?.terms())
     }
 
     #[getter]

@@ -63,8 +63,9 @@ def test_ctrl_c_raises_and_keeps_the_best_subset(endless, options):
 def test_ctrl_c_and_the_time_limit_end_the_loading():
     os.mkfifo("pipe.csv")
     threading.Timer(0.3, os.kill, [os.getpid(), signal.SIGINT]).start()
-    with pytest.raises(KeyboardInterrupt):
+    with pytest.raises(KeyboardInterrupt) as caught:
         gmesp.evaluate("pipe.csv", [0])
+    assert caught.value.result is gmesp.last_result() is None
     for function in [gmesp.solve, gmesp.bound, gmesp.estimate]:
         with pytest.warns(gmesp.GmespWarning):
             result = function("pipe.csv", s=2, time_limit=0)

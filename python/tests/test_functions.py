@@ -126,7 +126,7 @@ def test_results_print_are_pickled_and_become_frames(library):
         (gmesp.solve(C, s=2, force_in=[0, 1, 2]), 0),
         (gmesp.bound(NETWORK, s=4, dual=True), 4),
         (gmesp.evaluate(NETWORK, ["NorthFord", 0]), 2),
-        (gmesp.estimate(C, s=5), 5),
+        (gmesp.estimate(C, s=5, threads=1), 3),
         (gmesp.sweep(NETWORK, s=6, t=[2, 3]), 6),
         (gmesp.sweep(C, s=[2, 3], solve=True), 2),
     ]:

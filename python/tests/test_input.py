@@ -98,6 +98,15 @@ def test_labels_come_back_as_they_were_given():
     assert gmesp.solve(points, s=2, input="design").names == ["low", "high"]
 
 
+def test_a_mask_with_labels_goes_by_them_and_a_result_goes_back_in():
+    costs = pd.Series(np.arange(9), NAMES)[::-1]
+    for mask in [costs < 3, (costs < 3).to_dict(), np.arange(9) < 3]:
+        assert gmesp.solve(FRAME, s=3, force_in=mask).names == ["a", "b", "c"]
+    shuffled = pd.DataFrame(SAMPLES[:9, :3]).sample(frac=1, random_state=1)
+    result = gmesp.solve(shuffled, s=4, input="design")
+    assert gmesp.evaluate(shuffled, result, input="design").objective == pytest.approx(result.objective)
+
+
 def test_constraints_in_each_form():
     costs, kind = np.arange(9.0), [1, 1, 1, 0, 0, 0, 0, 0, 0]
     best = ranked(C, 4, 3, lambda it: 9 <= costs[it].sum() <= 12 and sum(i < 3 for i in it) == 2 and 8 not in it)[0]
@@ -203,6 +212,17 @@ REFUSALS = [
     ("no level in row 1", {"matrix": {"a": ["x", None, "y"]}, "input": "factors"}),
     ("mixes numbers and words", {"matrix": {"a": [1, "2", 3]}, "input": "factors"}),
     ("in categorical, there is no factor 'stove'", {"matrix": FACTORS, "input": "factors", "categorical": "stove"}),
+    ("force_out looks like a mask", {"force_out": [0] * 8 + [1]}),
+    ("5 is a label but 1 is none", {"matrix": FACTORS.loc[[0, 5, 17]], "input": "factors", "force_in": [1, 5]}),
+    (
+        "no variable 1 among the labels",
+        {"matrix": pd.DataFrame(np.eye(2), columns=[0, 5]), "constraints": ({1: 1}, "<=", 0)},
+    ),
+    ("different indexes", {"matrix": {"a": FRAME.a, "b": FRAME.b[::-1]}, "input": "samples"}),
+    ("'t' holds Timedelta", {"matrix": pd.DataFrame({"t": pd.to_timedelta(range(3), "h")}), "input": "factors"}),
+    ("'x0' holds '1' and the like", {"matrix": np.array([[1, "a"], [2, "b"]]), "input": "factors"}),
+    ("terms in coded units", {"matrix": FACTORS[["heat"]], "input": "factors", "prior": FRAME.iloc[:2, :2]}),
+    ("no column 70", {"matrix": EXAMPLES / "network.csv", "input": "factors", "categorical": [70]}),
     ("token or token_file", {"listen": ":0"}),
     ("token needs listen", {"token": "secret"}),
     ("give workers or listen", {"workers": 2, "listen": "127.0.0.1:0"}),

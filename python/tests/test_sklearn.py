@@ -34,6 +34,11 @@ def test_names_a_share_and_a_constant_feature():
     assert list(selector.fit_transform(frame)) == selector.result_.names == list(frame.columns[best])
 
 
+def test_labels_that_are_numbers_mean_what_they_do_for_solve():
+    selector = SubsetSelector(1, constraints=({1: 1}, ">=", 1)).fit(pd.DataFrame(X, columns=range(1, 10)))
+    assert selector.get_support(indices=True).tolist() == [0]
+
+
 def test_a_grid_search_over_a_pipeline_in_two_processes():
     pipeline = make_pipeline(SubsetSelector(standardize=True), LinearRegression())
     search = GridSearchCV(pipeline, {"subsetselector__n_features_to_select": [1, 2, 3]}, n_jobs=2).fit(X, CAUSES.sum(1))

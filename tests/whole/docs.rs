@@ -45,7 +45,6 @@ fn run_marked(mark: &str, data: Option<&Path>) {
         for (at, block) in blocks.iter().enumerate().filter(|(_, block)| block.mark == mark) {
             let words: &[&str] = match &block.language[..] {
                 "sh" | "bash" => &["sh", "-ec"],
-                "python" => &["python3", "-c"],
                 "r" => &["Rscript", "-e"],
                 other => panic!("{page:?}: cannot run {other}"),
             };
@@ -76,7 +75,7 @@ fn the_commands_run_and_print_what_is_shown() {
 }
 
 #[test]
-#[ignore = "needs Python with NumPy, R with jsonlite, and GMESP_DATA"]
+#[ignore = "needs Python with NumPy, R with jsonlite, openssl, and GMESP_DATA"]
 fn the_commands_that_need_more_run_too() {
     run_marked("ci", Some(&data()));
 }

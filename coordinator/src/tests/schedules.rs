@@ -119,7 +119,8 @@ impl<'a> World<'a> {
                     );
                     self.running.push((worker, thread, *task));
                 }
-                Action::Interrupt(_) => {}
+                Action::Interrupt(_) | Action::Yield(_) => {}
+                Action::Alarm(cut) => panic!("{cut:?}"),
                 Action::Report { id, result, busy } => say(match *result {
                     Ok(report) => News::Reported { job: JobId(id), report: Box::new(report), busy },
                     Err(_) => News::Failed { job: JobId(id), reason: String::new() },
@@ -154,6 +155,7 @@ impl<'a> World<'a> {
             84..89 => {
                 self.now += LEASE.mul_f64(0.6 * self.rng.f64());
                 self.handle(Event::Tick);
+                self.dispatch(someone, dispatcher::Event::Tick);
             }
             89..92 => self.saved = self.search.snapshot(),
             92 => self.finish_a_task(true),

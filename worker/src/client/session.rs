@@ -3,12 +3,13 @@
 use std::pin::pin;
 use std::time::Duration;
 
+use gmesp_common::JobError;
 use gmesp_proto::tonic::Streaming;
 use gmesp_proto::wire::coordinator_message::Kind as Down;
 use gmesp_proto::wire::worker_message::Kind as Up;
 use gmesp_proto::{CallError, Download, HEARTBEATS_IN_A_LEASE, Malformed, REPORT_PART, check_version, wire};
 use tokio::sync::{mpsc, watch};
-use tokio::time::{MissedTickBehavior, interval, sleep, timeout};
+use tokio::time::{Instant, MissedTickBehavior, interval, sleep, sleep_until, timeout};
 use tokio_stream::wrappers::UnboundedReceiverStream;
 use tracing::{info, warn};
 
@@ -52,6 +53,8 @@ pub(super) struct Session<'a> {
     held: usize,
     /// Whether the coordinator has sent a shared job, and so takes a report in parts.
     takes_parts: bool,
+    /// When the time of the latest job is up, unless the threads have been told.
+    deadline: Option<Instant>,
 }
 
 type Incoming = Streaming<wire::CoordinatorMessage>;
@@ -68,6 +71,7 @@ impl<'a> Session<'a> {
             events,
             held: 0,
             takes_parts: false,
+            deadline: None,
         }
     }
 
@@ -126,6 +130,12 @@ impl<'a> Session<'a> {
                     self.send(Up::Heartbeat(SIGNAL));
                     heartbeat.set(sleep(pulse));
                 }
+                () = sleep_until(self.deadline.unwrap_or_else(Instant::now)), if self.deadline.is_some() => {
+                    self.deadline = None;
+                    if let Stage::Working(searchers) = &self.stage {
+                        searchers.tick();
+                    }
+                }
                 _ = beats.tick() => {
                     silent_beats += 1;
                     if silent_beats > HEARTBEATS_IN_A_LEASE + 1 {
@@ -179,7 +189,8 @@ impl<'a> Session<'a> {
             (Down::Job(job), Stage::Working(searchers)) => {
                 self.held += 1;
                 self.takes_parts |= job.best_first.is_some();
-                searchers.assign(job)?;
+                let time = searchers.assign(job)?;
+                self.deadline = Instant::now().checked_add(time);
             }
             (Down::IncumbentValue(value), Stage::Working(searchers)) if value.is_finite() => {
                 searchers.learn_threshold(value)
@@ -197,6 +208,10 @@ impl<'a> Session<'a> {
                 self.send(Up::Ready(SIGNAL));
             }
             ThreadEvent::Found(incumbent) => self.send(Up::Found(incumbent)),
+            // It counts whatever job it names.
+            ThreadEvent::Alarm(cut) => {
+                self.send(Up::Failure(wire::Failure::new(0, JobError::InvalidCut(cut))))
+            }
             ThreadEvent::Asking => self.send(Up::Asking(SIGNAL)),
             ThreadEvent::Done(result) => {
                 self.held -= 1;

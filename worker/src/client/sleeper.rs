@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use gmesp_common::{InvalidCut, Job, JobRunner, Link, ModelTree, Report};
+use gmesp_common::{Budget, InvalidCut, Job, JobRunner, Link, ModelTree, Report};
 
 /// Whoever tells it to stop must also unpark its thread.
 pub(super) struct Sleeper(pub ModelTree);
@@ -10,13 +10,15 @@ pub(super) struct Sleeper(pub ModelTree);
 impl JobRunner for Sleeper {
     fn run(&mut self, job: Job, link: &dyn Link) -> Result<Report, InvalidCut> {
         let begun = Instant::now();
-        let (mut report, time) = self.0.search(&job.subproblems, job.budget, None);
-        while let Some(rest) = time.checked_sub(begun.elapsed()) {
-            if link.should_stop() {
-                report = self.0.search(&job.subproblems, job.budget, Some(time - rest)).0;
-                break;
+        let (mut report, mut time) = self.0.search(&job.subproblems, job.budget, None);
+        let mut budget = job.budget;
+        while let Some(rest) = time.checked_sub(begun.elapsed()).filter(|rest| !rest.is_zero()) {
+            if link.should_yield() {
+                budget = Budget { time: budget.time.min(time - rest), ..budget };
+                (report, time) =
+                    self.0.search(&job.subproblems, budget, link.should_stop().then(|| time - rest));
             }
-            std::thread::park_timeout(rest);
+            std::thread::park_timeout(time.saturating_sub(begun.elapsed()));
         }
         Ok(Report { improved: job.incumbent.is_none().then(|| ModelTree::problem().1), ..report })
     }

@@ -1,10 +1,10 @@
 //! A worker's searching threads, which never wait for the network and never make it wait.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU8, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
 use std::thread::Thread;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use gmesp_common::{
     Incumbent, InvalidCut, Job, JobRunner, Link, ModelTree, Placement, Problem, Report, Strategy, next_job,
@@ -19,12 +19,17 @@ use crate::context::SearchContext;
 /// As much as a main thread has.
 const STACK_BYTES: usize = 8 << 20;
 
+const GO_ON: u8 = 0;
+const YIELD: u8 = 1;
+const STOP: u8 = 2;
+
 /// What threads tell their session.
 pub(super) enum ThreadEvent {
     Started(Result<SearchThreads, CallError>),
     Found(wire::Incumbent),
     Done(Box<Result<wire::Report, wire::Failure>>),
     Asking,
+    Alarm(InvalidCut),
 }
 
 /// What a coordinator has asked for.
@@ -48,8 +53,8 @@ struct Shared {
     /// The coordinator's. A thread prunes only with values that the coordinator holds, or that the report of
     /// its job will carry. So no accepted report can rest on a subset that was lost on the way.
     threshold: AtomicU64,
-    /// For each thread, whether to end its task now.
-    interrupted: Vec<AtomicBool>,
+    /// For each thread, whether it is to [`GO_ON`], [`YIELD`] or [`STOP`].
+    signals: Vec<AtomicU8>,
     session: UnboundedSender<ThreadEvent>,
     started: Instant,
 }
@@ -86,7 +91,7 @@ impl SearchThreads {
                 threads: Vec::new(),
             }),
             threshold: AtomicU64::new(f64::NEG_INFINITY.to_bits()),
-            interrupted: (0..threads).map(|_| AtomicBool::new(false)).collect(),
+            signals: (0..threads).map(|_| AtomicU8::new(GO_ON)).collect(),
             session,
             started: Instant::now(),
         });
@@ -101,15 +106,21 @@ impl SearchThreads {
         Ok(searchers)
     }
 
-    pub fn assign(&self, message: wire::Job) -> Result<(), Malformed> {
+    /// Returns the time after which to [`tick`](Self::tick).
+    pub fn assign(&self, message: wire::Job) -> Result<Duration, Malformed> {
         let (id, placement) = (message.id, message.placement());
         let job = Box::new(message.check(&self.problem, self.best)?);
         if matches!(placement, Placement::Thread(thread) if !self.shared.lock().dispatcher.is_idle(thread)) {
             return Err("a job is for no idle thread".into());
         }
         self.learn_threshold(job.threshold);
+        let time = job.budget.time;
         self.shared.handle(Event::Leased { id, job, placement });
-        Ok(())
+        Ok(time)
+    }
+
+    pub fn tick(&self) {
+        self.shared.handle(Event::Tick);
     }
 
     /// Only the session calls this, so there is no race.
@@ -149,11 +160,12 @@ impl Shared {
         for action in dispatcher.handle(event, self.started.elapsed()) {
             match action {
                 Action::Start(thread, task) => {
-                    self.interrupted[thread].store(false, Relaxed);
+                    self.signals[thread].store(GO_ON, Relaxed);
                     threads.get(thread).map(|(tasks, _)| tasks.send(task));
                 }
-                Action::Interrupt(thread) => {
-                    self.interrupted[thread].store(true, Relaxed);
+                Action::Interrupt(thread) | Action::Yield(thread) => {
+                    let signal = if matches!(action, Action::Yield(_)) { YIELD } else { STOP };
+                    self.signals[thread].fetch_max(signal, Relaxed);
                     threads.get(thread).inspect(|(_, handle)| handle.unpark());
                 }
                 Action::Report { id, result, busy } => {
@@ -163,6 +175,7 @@ impl Shared {
                     };
                     let _ = self.session.send(ThreadEvent::Done(Box::new(message)));
                 }
+                Action::Alarm(cut) => drop(self.session.send(ThreadEvent::Alarm(cut))),
                 Action::Ask => drop(self.session.send(ThreadEvent::Asking)),
             }
         }
@@ -225,6 +238,10 @@ impl Link for ThreadLink<'_> {
     }
 
     fn should_stop(&self) -> bool {
-        self.shared.interrupted[self.thread].load(Relaxed)
+        self.shared.signals[self.thread].load(Relaxed) == STOP
+    }
+
+    fn should_yield(&self) -> bool {
+        self.shared.signals[self.thread].load(Relaxed) != GO_ON
     }
 }

@@ -42,7 +42,7 @@ impl JobRunner for CountSearcher {
             if is_spent
                 || stacked > MOST_STACKED_BYTES
                 || self.work() - work_before >= longest
-                || link.should_stop()
+                || link.should_yield()
             {
                 break;
             }

@@ -141,7 +141,7 @@ fn run(
         } else {
             heuristics.keep_pace(*work - std::mem::replace(&mut paced, *work), link);
         }
-        if *work > limit || link.should_stop() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        if *work > limit || link.should_yield() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     };
     let leftovers = enumeration.run(region, &mut work, &mut visit);
     heuristics.keep_pace(work - paced, link);

@@ -49,7 +49,7 @@ impl JobRunner for Searcher {
             let is_spent = stacked > MOST_STACKED_ROWS
                 || nodes >= job.budget.nodes
                 || started.elapsed() >= job.budget.time;
-            if is_spent || work >= if is_root { REPORTED_ROOT } else { LONGEST_JOB } || link.should_stop() {
+            if is_spent || work >= if is_root { REPORTED_ROOT } else { LONGEST_JOB } || link.should_yield() {
                 break;
             }
         }
