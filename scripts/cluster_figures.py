@@ -157,7 +157,8 @@ def repeat_open_nodes(path: Path, count: int) -> None:
     def word(at: int) -> int:
         return int.from_bytes(data[at : at + 8], "little")
 
-    at = 12 + 7 * 8 + ORDER * 16 + 2 * 8
+    # Up to the size of the one best subset.
+    at = 12 + 7 * 8 + ORDER * 16 + 6 * 8
     at += 8 + 8 * word(at) + 10 * 8  # the subset and the counters
     at += 8 + 24 * word(at)  # the tallies
     head, nodes = data[:at] + struct.pack("<Q", count), []
@@ -209,26 +210,10 @@ def memory(program: str, count: int) -> list[Row]:
 def simulation(program: str, measured: Json, tree_nodes: str) -> list[Row]:
     """A job is two messages, and all of the coordinator's CPU time is charged to them."""
     cost = measured["coordinator_cpu_seconds"] / (2 * measured["jobs"])
-    series = (
-        "bench",
-        "scaling",
-        "--simulate",
-        "--tree-nodes",
-        tree_nodes,
-        "--message-cost",
-        f"{cost:.6f}",
-    )
-    rows = run(program, *series, "--workers", "1000,1500,2000,3000,4000,6000,10000")["rows"]
-    efficiency = next(row["efficiency"] for row in rows if row["workers"] == 1000)
-    saturated = next(
-        (f"at {row['workers']:,} workers" for row in rows if row["coordinator_cpu"] >= 0.9),
-        "nowhere",
-    )
-    model = f"Simulated, {rows[0]['nodes']:,} nodes and the measured {cost * 1e6:.0f} µs a message"
-    return [
-        (f"{model}: efficiency at 1,000 workers", f"{efficiency:.1%}"),
-        ("Simulated likewise: the coordinator saturates", saturated),
-    ]
+    series = ("bench", "scaling", "--simulate", "--tree-nodes", tree_nodes, "--message-cost", f"{cost:.6f}")
+    (row,) = run(program, *series, "--workers", 157, "--threads", 64)["rows"]
+    model = f"Simulated, {row['nodes']:,} nodes and the measured {cost * 1e6:.0f} µs a message"
+    return [(f"{model}: efficiency of 157 workers of 64 threads", f"{row['efficiency']:.1%}")]
 
 
 def show(rows: list[Row]) -> None:

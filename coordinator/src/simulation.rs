@@ -139,6 +139,9 @@ impl Simulator {
             Happening::AtWorker(worker, Order::Recall(job)) => {
                 self.dispatch(worker, dispatcher::Event::Recalled(job.0), now);
             }
+            Happening::AtWorker(worker, Order::Reclaim(job)) => {
+                self.dispatch(worker, dispatcher::Event::Reclaimed(job.0), now);
+            }
             Happening::AtWorker(_, Order::Incumbent(_) | Order::Dismiss(_)) => {}
             Happening::TaskEnds { worker, thread, report } => {
                 self.machines[worker].tasks[thread] = None;

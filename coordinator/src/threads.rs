@@ -85,7 +85,7 @@ impl ThreadLink {
                 let _ = jobs.send((id, job));
             }
             Order::Incumbent(value) => self.threshold.store(value.to_bits(), Relaxed),
-            Order::Recall(_) => self.recalled.store(true, Relaxed),
+            Order::Recall(_) | Order::Reclaim(_) => self.recalled.store(true, Relaxed),
             Order::Dismiss(why) => {
                 self.recalled.store(true, Relaxed);
                 if let Dismissal::Invalid(fault) = why {

@@ -32,6 +32,8 @@ pub enum Event {
     },
     /// The coordinator wants this job reported now.
     Recalled(u64),
+    /// It wants this job reported once the nodes in hand are done.
+    Reclaimed(u64),
     /// The worker is to report every job now, and ask for no more.
     Leaving,
     /// The time of the latest job is up.
@@ -114,6 +116,7 @@ impl Dispatcher {
         match event {
             Event::Leased { id, job, placement } => self.take(id, *job, placement, now),
             Event::Recalled(id) => self.recall(|other| other == id),
+            Event::Reclaimed(id) => self.reclaim(id),
             Event::Leaving => {
                 self.is_leaving = true;
                 self.recall(|_| true);
@@ -153,6 +156,16 @@ impl Dispatcher {
             if let Some(task) = task.as_mut().filter(|task| is_wanted(task.lease) && !task.is_interrupted) {
                 task.is_interrupted = true;
                 self.actions.push(Action::Interrupt(thread));
+            }
+        }
+    }
+
+    fn reclaim(&mut self, id: u64) {
+        self.leases.iter_mut().filter(|lease| lease.id == id).for_each(Lease::recall);
+        for (thread, task) in self.tasks.iter_mut().enumerate() {
+            if let Some(task) = task.as_mut().filter(|task| task.lease == id && !task.is_yielding) {
+                task.is_yielding = true;
+                self.actions.push(Action::Yield(thread));
             }
         }
     }

@@ -107,6 +107,16 @@ fn threads_that_wait_for_one_long_node_ask_for_work_when_the_time_is_up() {
 }
 
 #[test]
+fn a_job_that_is_reclaimed_cuts_no_node_short_unless_it_is_recalled_too() {
+    let mut bench = Bench::new(1, 1, job(2, 1000), SHARED);
+    bench.send(Event::Reclaimed(1));
+    bench.send(Event::Recalled(1));
+    assert!(matches!(bench.others[..], [Action::Yield(0), Action::Interrupt(0)]));
+    bench.end(|_| Ok(Report::default()));
+    assert_eq!(bench.report().unwrap().open.len(), 1);
+}
+
+#[test]
 fn a_probe_or_a_job_for_one_thread_is_one_task_and_only_the_first_asks_for_more() {
     let probe = Job { is_probe: true, ..job(2, 4) };
     for (job, placement, thread, asks) in [(probe, SHARED, 0, 1), (job(2, 4), Placement::Thread(2), 2, 0)] {

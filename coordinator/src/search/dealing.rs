@@ -2,8 +2,8 @@
 //!
 //! Nothing tells how large a node's subtree is, but a random part of the pool holds a like part of the work.
 //! So a job is the node of greatest bound, and a hand of others dealt at random: the worker's share of the
-//! pool, which shrinks with it (guided self-scheduling, by Polychronopoulos and Kuck). A worker cuts its
-//! largest subtrees up first, so that what it hands back can be dealt evenly.
+//! pool, which shrinks with it (guided self-scheduling, by Polychronopoulos and Kuck). In a large cluster a worker
+//! cuts its largest subtrees up first, so that what it hands back can be dealt evenly.
 //!
 //! The constants were set in the simulator, on several trees and shapes of cluster.
 
@@ -13,7 +13,7 @@ use gmesp_common::{Budget, Placement};
 
 use super::leasing::Plan;
 use super::pacing::Length;
-use super::{JobId, Search, WorkerId};
+use super::{Order, Search, WorkerId};
 
 /// Up to this many jobs under way, a job that only splits its nodes and comes back costs few enough messages.
 const SPLITTING_JOBS: usize = 300;
@@ -32,8 +32,16 @@ const DEALT_SHARE: f64 = 2.0 / 3.0;
 /// threads search a few times as many, and also cut up what they share.
 const BEST_FIRST: usize = 96;
 
+/// Such nodes also teach their threads little, and can double a small tree. So up to this many seats, where
+/// messages are cheap, there are none; and then one for each so many more.
+const FEW_SEATS: usize = 100;
+const SEATS_FOR_A_NODE: usize = 8;
+
 /// With this many nodes in the pool for each seat, there is no need to cut any up.
 const RICH_POOL: usize = 64;
+
+/// Beyond so many nodes, a depth-first job hands back hardly any more.
+const DEPTH_FIRST_SPLIT: usize = 8;
 
 /// A job is recalled only once it has had the time for so many nodes, or for one for each idle seat.
 const NODES_BEFORE_RECALL: usize = 32;
@@ -49,7 +57,8 @@ impl Search {
     pub(super) fn plan_for_worker(&mut self, threads: usize, now: Duration) -> Plan {
         let (pooled, idle, under_way) = (self.pool.len(), self.roster.idle.len(), self.roster.leases().len());
         let least = (under_way / JOBS_FOR_A_NODE).clamp(1, LEAST_HAND);
-        let best_first = (BEST_FIRST.min(2 * self.roster.seats) as f64 * (threads as f64).cbrt()) as u64;
+        let best_first = self.roster.seats.saturating_sub(FEW_SEATS) / SEATS_FOR_A_NODE;
+        let best_first = (best_first.min(BEST_FIRST) as f64 * (threads as f64).cbrt()) as u64;
         let is_thin = pooled <= idle * least && under_way < SPLITTING_JOBS;
         let (length, hand, best_first) = if self.nodes_of_this_run() == 0 || is_thin {
             (Length::Split, least, best_first)
@@ -65,8 +74,8 @@ impl Search {
         let Budget { nodes: most_nodes, mut time } = self.pacing.budget(length, self.roster.seats);
         if length == Length::Split {
             // The threads take a few nodes' time to begin, and then make two parts for each idle seat.
-            let steps =
-                2 * threads.ilog2() as usize + (best_first as usize).min(2 * idle + 2).div_ceil(threads);
+            let steps = 2 * threads.ilog2() as usize
+                + (best_first as usize).max(DEPTH_FIRST_SPLIT).min(2 * idle + 2).div_ceil(threads);
             time = self.time_for(steps).max(ROUND_TRIP * under_way as u32);
         }
         let mut nodes = Vec::from_iter(self.pool.pop());
@@ -77,14 +86,14 @@ impl Search {
         Plan { nodes, length, budget, placement: Placement::Shared { best_first } }
     }
 
-    /// The job that is next to be recalled for idle seats, when, and from whom.
-    pub(super) fn next_recall(&self) -> Option<(Duration, WorkerId, JobId)> {
+    /// The next recall of a job for idle seats: when, and to whom.
+    pub(super) fn next_recall(&self) -> Option<(Duration, WorkerId, Order)> {
         let (id, lease) = self.roster.job_to_recall().filter(|_| self.pooled() == 0)?;
-        let age = match lease.seat.thread {
-            Some(_) => Duration::ZERO,
-            None => self.time_for(self.roster.idle.len().min(NODES_BEFORE_RECALL)),
+        let (age, order) = match lease.seat.thread {
+            Some(_) => (Duration::ZERO, Order::Recall(id)),
+            None => (self.time_for(self.roster.idle.len().min(NODES_BEFORE_RECALL)), Order::Reclaim(id)),
         };
-        Some((lease.begun + age, lease.seat.worker, id))
+        Some((lease.begun + age, lease.seat.worker, order))
     }
 
     /// That of so many nodes, one after another, up to the longest wait.

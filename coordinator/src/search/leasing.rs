@@ -47,11 +47,11 @@ impl Search {
             };
             self.lease(seat, plan, now);
         }
-        while let Some((due, worker, job)) = self.next_recall()
+        while let Some((due, worker, order)) = self.next_recall()
             && due <= now
         {
             self.roster.note_recall();
-            self.orders.push((worker, Order::Recall(job)));
+            self.orders.push((worker, order));
         }
     }
 

@@ -111,6 +111,8 @@ pub enum Order {
     Incumbent(f64),
     /// Report this job now.
     Recall(JobId),
+    /// Report this shared job without cutting a node short, which would make the tree grow.
+    Reclaim(JobId),
     /// The worker is no longer part of the search, and its jobs are back in the pool.
     Dismiss(Dismissal),
 }

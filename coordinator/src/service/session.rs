@@ -264,6 +264,7 @@ async fn speak(
         send(match timeout(lease / HEARTBEATS_IN_A_LEASE, orders.recv()).await {
             Ok(Some(Order::Lease { placement, id, job })) => Down::Job(wire::Job::new(id.0, placement, *job)),
             Ok(Some(Order::Incumbent(value))) => Down::IncumbentValue(value),
+            Ok(Some(Order::Reclaim(job))) => Down::Reclaim(job.0),
             Ok(Some(Order::Recall(job))) => Down::Recall(job.0),
             Ok(Some(Order::Dismiss(Dismissal::Invalid(fault)))) => return Err(Malformed::from(fault).into()),
             Ok(Some(Order::Dismiss(Dismissal::Silent)) | None) => return Err(Parting::Silent),

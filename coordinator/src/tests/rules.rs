@@ -190,7 +190,7 @@ fn a_shared_job_is_recalled_for_an_idle_worker_once_it_has_had_time_to_branch() 
     bench.join_as(2, 1, true);
     assert!(bench.others.is_empty() && bench.search.next_tick() < LEASE);
     bench.wait(bench.search.next_tick());
-    assert!(matches!(bench.others[..], [Order::Recall(job)] if job == bench.jobs[0].1));
+    assert!(matches!(bench.others[..], [Order::Reclaim(job)] if job == bench.jobs[0].1));
     assert_eq!(bench.search.next_tick(), LEASE);
 }
 

@@ -101,6 +101,7 @@ impl<'a> World<'a> {
                 }
                 (Some(_), Order::Recall(job)) => self.dispatch(worker, dispatcher::Event::Recalled(job.0)),
                 (Some((known, _)), Order::Incumbent(value)) => *known = known.max(value),
+                (Some(_), Order::Reclaim(job)) => self.dispatch(worker, dispatcher::Event::Reclaimed(job.0)),
                 (Some(_), Order::Dismiss(_)) => drop(self.alive.remove(&worker)),
                 (None, _) => {}
             },

@@ -156,6 +156,14 @@ fn a_worker_may_start_first_or_late_and_gives_up_in_the_end() {
 }
 
 #[test]
+fn a_subset_that_is_found_while_a_worker_still_starts_its_threads_is_not_out_of_turn() {
+    let rig = Rig::new();
+    let (mut coordinator, address) = rig.coordinator(QUICK);
+    assert_eq!(rig.start(&format!("worker {address} --threads 200")).ends_with(0)["status"], "optimal");
+    rig.assert_optimal(&coordinator.ends_with(0), QUICK);
+}
+
+#[test]
 fn limits_hold_with_and_without_workers() {
     let rig = Rig::new();
     let alone = rig.coordinator(&format!("{QUICK} --time-limit 0.2")).0.ends_with(0);

@@ -195,6 +195,7 @@ impl<'a> Session<'a> {
             (Down::IncumbentValue(value), Stage::Working(searchers)) if value.is_finite() => {
                 searchers.learn_threshold(value)
             }
+            (Down::Reclaim(job), Stage::Working(searchers)) => searchers.reclaim(job),
             (Down::Recall(job), Stage::Working(searchers)) => searchers.recall(job),
             _ => return Err("a message is out of turn or out of range".into()),
         }
@@ -207,6 +208,8 @@ impl<'a> Session<'a> {
                 self.stage = Stage::Working(searchers?);
                 self.send(Up::Ready(SIGNAL));
             }
+            // The first threads search while the last are started. Their reports will carry what they find.
+            ThreadEvent::Found(_) if !matches!(self.stage, Stage::Working(_)) => {}
             ThreadEvent::Found(incumbent) => self.send(Up::Found(incumbent)),
             // It counts whatever job it names.
             ThreadEvent::Alarm(cut) => {

@@ -132,6 +132,10 @@ impl SearchThreads {
         self.shared.handle(Event::Recalled(job));
     }
 
+    pub fn reclaim(&self, job: u64) {
+        self.shared.handle(Event::Reclaimed(job));
+    }
+
     /// Has every job reported now.
     pub fn leave(&self) {
         self.shared.handle(Event::Leaving);
