@@ -2,6 +2,7 @@
 
 import itertools
 import shutil
+import signal
 import sysconfig
 from pathlib import Path
 
@@ -31,6 +32,12 @@ def ranked(matrix, s, t, allowed=lambda subset: True):
 @pytest.fixture(autouse=True)
 def scratch(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(autouse=True)
+def ctrl_c():
+    """A shell starts its background jobs with SIGINT ignored."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture
