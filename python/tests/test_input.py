@@ -92,7 +92,7 @@ def test_what_is_missing_drops_its_row_with_a_warning_at_the_callers_line():
 def test_labels_come_back_as_they_were_given():
     labels = [101, 7.5, ("x", 1), "", 205, 306, 407, 508, 609]
     frame = pd.DataFrame(C, columns=pd.Index(labels, tupleize_cols=False))
-    result = gmesp.solve(frame, s=4, force_in=[101, ("x", 1), "", 1])
+    result = gmesp.solve(frame, s=4, force_in=[101, ("x", 1), "", 7.5])
     assert (result.subset, result.names) == ([0, 1, 2, 3], labels[:4])
     points = pd.DataFrame({"one": 1, "x": [-1, 0, 1]}, index=["low", "mid", "high"])
     assert gmesp.solve(points, s=2, input="design").names == ["low", "high"]
