@@ -7,6 +7,13 @@ use gmesp_common::{Budget, Job, JobError, Ordered, Placement, Ranking, Report, S
 
 use crate::Action;
 
+/// How soon a task is asked to end, the later first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Stop {
+    AfterNode,
+    Now,
+}
+
 /// The part of a job that one thread is at.
 #[derive(Debug)]
 pub(crate) struct Task {
@@ -14,11 +21,23 @@ pub(crate) struct Task {
     pub bound: f64,
     /// Its node budget.
     pub nodes: u64,
-    pub is_interrupted: bool,
-    pub is_yielding: bool,
+    pub stop: Option<Stop>,
     /// Which of the job's subproblems it lies in.
     origin: usize,
     begun: Duration,
+}
+
+impl Task {
+    /// What to tell its thread, unless that has been told as much.
+    pub fn ask_to_stop(&mut self, thread: usize, stop: Stop) -> Option<Action> {
+        (self.stop < Some(stop)).then(|| {
+            self.stop = Some(stop);
+            match stop {
+                Stop::AfterNode => Action::Yield(thread),
+                Stop::Now => Action::Interrupt(thread),
+            }
+        })
+    }
 }
 
 #[derive(Debug)]
@@ -110,15 +129,7 @@ impl Lease {
         self.tasks_begun += 1;
         self.running += 1;
         let bound = subproblems[0].bound;
-        let task = Task {
-            lease: self.id,
-            bound,
-            nodes: budget.nodes,
-            is_interrupted: false,
-            is_yielding: false,
-            origin,
-            begun: now,
-        };
+        let task = Task { lease: self.id, bound, nodes: budget.nodes, stop: None, origin, begun: now };
         let subsets = self.job.incumbent.iter().chain(self.found.best());
         let job = Job {
             subproblems,

@@ -13,7 +13,7 @@ use std::time::Duration;
 
 use gmesp_common::{InvalidCut, Job, JobError, Ordered, Placement, Pseudocosts, Report};
 
-use lease::{Lease, Task};
+use lease::{Lease, Stop, Task};
 
 /// A task that yields leaves about this many subtrees that are worth a thread.
 const THREADS_FED_BY_A_YIELD: usize = 4;
@@ -115,11 +115,11 @@ impl Dispatcher {
     pub fn handle(&mut self, event: Event, now: Duration) -> Vec<Action> {
         match event {
             Event::Leased { id, job, placement } => self.take(id, *job, placement, now),
-            Event::Recalled(id) => self.recall(|other| other == id),
-            Event::Reclaimed(id) => self.reclaim(id),
+            Event::Recalled(id) => self.recall(Stop::Now, |other| other == id),
+            Event::Reclaimed(id) => self.recall(Stop::AfterNode, |other| other == id),
             Event::Leaving => {
                 self.is_leaving = true;
-                self.recall(|_| true);
+                self.recall(Stop::Now, |_| true);
             }
             Event::Tick => {}
             Event::Done { thread, result } => self.end_task(thread, *result, now),
@@ -146,26 +146,15 @@ impl Dispatcher {
         self.has_asked = !is_shared;
         self.leases.push(Lease::new(id, job, placement, self.best, now));
         if self.is_leaving {
-            self.recall(|_| true);
+            self.recall(Stop::Now, |_| true);
         }
     }
 
-    fn recall(&mut self, is_wanted: impl Fn(u64) -> bool) {
+    fn recall(&mut self, stop: Stop, is_wanted: impl Fn(u64) -> bool) {
         self.leases.iter_mut().filter(|lease| is_wanted(lease.id)).for_each(Lease::recall);
         for (thread, task) in self.tasks.iter_mut().enumerate() {
-            if let Some(task) = task.as_mut().filter(|task| is_wanted(task.lease) && !task.is_interrupted) {
-                task.is_interrupted = true;
-                self.actions.push(Action::Interrupt(thread));
-            }
-        }
-    }
-
-    fn reclaim(&mut self, id: u64) {
-        self.leases.iter_mut().filter(|lease| lease.id == id).for_each(Lease::recall);
-        for (thread, task) in self.tasks.iter_mut().enumerate() {
-            if let Some(task) = task.as_mut().filter(|task| task.lease == id && !task.is_yielding) {
-                task.is_yielding = true;
-                self.actions.push(Action::Yield(thread));
+            if let Some(task) = task.as_mut().filter(|task| is_wanted(task.lease)) {
+                self.actions.extend(task.ask_to_stop(thread, stop));
             }
         }
     }
@@ -180,7 +169,7 @@ impl Dispatcher {
         let lease = self.leases.iter_mut().find(|lease| lease.id == id);
         lease.expect("a job is kept while its tasks run").end_task(&task, result, now);
         if has_failed {
-            self.recall(|other| other == id);
+            self.recall(Stop::Now, |other| other == id);
         }
     }
 
@@ -216,13 +205,12 @@ impl Dispatcher {
             self.tasks.iter_mut().enumerate().filter_map(|(thread, it)| Some((thread, it.as_mut()?)));
         let (yielding, mut long): (Vec<_>, Vec<_>) = running
             .filter(|(_, task)| task.nodes > 1 && open.contains(&task.lease))
-            .partition(|(_, task)| task.is_yielding);
+            .partition(|(_, task)| task.stop.is_some());
         // Those of greatest bound are likely to have the most to share.
         long.sort_by_key(|(_, task)| Ordered(-task.bound));
         let wanted = self.idle.len().div_ceil(THREADS_FED_BY_A_YIELD).saturating_sub(yielding.len());
         for (thread, task) in long.into_iter().take(wanted) {
-            task.is_yielding = true;
-            self.actions.push(Action::Yield(thread));
+            self.actions.extend(task.ask_to_stop(thread, Stop::AfterNode));
         }
     }
 }
