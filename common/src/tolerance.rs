@@ -26,3 +26,8 @@ pub const INTEGRALITY: f64 = 1e-5;
 /// Subsets that a symmetry maps to each other differ by at most this, where the numbers are symmetric only
 /// up to rounding. Every bound of such a problem is raised by it.
 pub const SYMMETRY: f64 = 1e-7;
+
+/// Whole numbers, halves and the like are taken to be exact, and any other to have been rounded.
+pub fn is_exact(number: f64) -> bool {
+    number.abs() < 2f64.powi(53) && (number * 1024.0).fract() == 0.0
+}

@@ -70,7 +70,7 @@ impl Problem {
             self.inner.evaluate(&completed).map_err(Error::problem)?,
             self.inner.without_prior(&completed).to_vec(),
         );
-        if self.has_prior {
+        if self.has_prior() {
             found.eigenvalues.resize(self.t(), 0.0);
         }
         Ok(Evaluation {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use gmesp_common::{self as common, ProblemError};
 
-use crate::{Constraint, Error, ErrorKind, Matrix, ProblemBuilder, Replicates};
+use crate::{Constraint, Error, ErrorKind, Matrix, ProblemBuilder, Replicates, prior};
 
 /// A checked problem, ready for a [`Solver`](crate::Solver).
 #[derive(Clone, Debug)]
@@ -16,7 +16,8 @@ pub struct Problem {
     /// Those of the matrix and of the other files.
     pub(crate) input_warnings: Arc<[String]>,
     pub(crate) replicates: Option<Arc<Replicates>>,
-    pub(crate) has_prior: bool,
+    /// With a prior: for each column, how far the information in its rows may be off.
+    pub(crate) prior_errors: Option<Arc<[f64]>>,
     /// As it was given. The inner problem's may also hold what a limit of 0 or a singular design rules out.
     pub(crate) forced: Arc<[Vec<usize>; 2]>,
 }
@@ -100,6 +101,10 @@ impl Problem {
         self.replicates.is_some()
     }
 
+    pub(crate) fn has_prior(&self) -> bool {
+        self.prior_errors.is_some()
+    }
+
     /// Whether every subset of size s is allowed: no constraints, and no forced variables.
     pub fn is_unconstrained(&self) -> bool {
         self.inner.constraints().is_empty() && self.forced.iter().all(Vec::is_empty)
@@ -115,15 +120,24 @@ impl Problem {
         let (subset, rounding) = subset.unzip();
         let mut warnings = self.input_warnings.to_vec();
         // A prior makes up for what the candidates lack.
-        if !self.has_prior {
+        if !self.has_prior() {
             warnings.extend(self.matrix.doubts(self.t(), self.t_was_given, subset));
         }
-        warnings.extend(rounding.filter(|&rounding| rounding > gap).map(|rounding| {
-            format!(
-                "the subset's matrix is ill-conditioned: rounding may have moved its objective by up to \
-                 {rounding:.1e}, which is more than the gap of {gap:.1e}"
-            )
-        }));
+        let of_prior = subset.zip(self.prior_errors.as_deref()).and_then(|(subset, errors)| {
+            Some(prior::rounding(&self.inner, &self.completed(subset).ok()?, errors))
+        });
+        let (own, of_prior) = (rounding.unwrap_or(0.0), of_prior.unwrap_or(0.0));
+        if own + of_prior > gap {
+            let (what, whose, remedy) = match of_prior > own {
+                true => ("the prior", "the", "; give its runs as candidates instead, and force them in"),
+                false => ("the subset's matrix", "its", ""),
+            };
+            warnings.push(format!(
+                "{what} is ill-conditioned: rounding may have moved {whose} objective by up to {:.1e}, which is \
+                 more than the gap of {gap:.1e}{remedy}",
+                own + of_prior
+            ));
+        }
         warnings
     }
 

@@ -139,12 +139,12 @@ impl ProblemBuilder {
         let refusal = |error: ProblemError| {
             Error::new(ErrorKind::Problem, matrix.about(error.counted_from(matrix.first())))
         };
-        let (covariance, prior_rows) = match &self.prior {
-            None => (matrix.checked().clone(), 0),
+        let (covariance, prior_rows, prior_errors) = match &self.prior {
+            None => (matrix.checked().clone(), 0, None),
             Some(prior) => {
                 let stacked = prior::stack(&matrix, prior, s)?;
                 warnings.extend(stacked.warnings);
-                (stacked.covariance.into(), stacked.prior_rows)
+                (stacked.covariance.into(), stacked.prior_rows, Some(stacked.errors.into()))
             }
         };
         let (n, size) = (matrix.n(), s + prior_rows);
@@ -190,7 +190,7 @@ impl ProblemBuilder {
             t_was_given: self.t.is_some(),
             input_warnings: warnings.into(),
             replicates: replicates.map(Into::into),
-            has_prior: self.prior.is_some(),
+            prior_errors,
             forced: [forced_in, forced_out].into(),
             matrix,
         })
@@ -200,7 +200,8 @@ impl ProblemBuilder {
         Error::new(ErrorKind::Problem, self.matrix.about(cause))
     }
 
-    /// Sorts the forced variables, and checks them and s against the matrix and the replicates.
+    /// Sorts the forced variables, and checks them and s against the matrix and the replicates. The inner
+    /// problem's own check comes too late: it counts a prior's rows as variables.
     fn check_forced(&mut self) -> Result<(), Error> {
         let (n, s) = (self.matrix.n(), self.s);
         if let Some(i) = self.forced_in.iter().chain(&self.forced_out).find(|&&i| i >= n) {

@@ -43,7 +43,7 @@ impl Bound {
                 .then(Term::Bound(self), " does not hold with ")
                 .then(Term::Replicates, ": use ")
                 .then(Term::Bound(Self::Auto), "")),
-            Self::Linx if t < s && problem.has_prior => Err(Error::setting("")
+            Self::Linx if t < s && problem.has_prior() => Err(Error::setting("")
                 .then(Term::Bound(self), " holds only where s and the prior's rank sum to t: use ")
                 .then(Term::Bound(Self::Auto), "")),
             Self::Shifted => Ok(BoundKind::Shifted),

@@ -5,7 +5,8 @@ mod spectrum;
 use gmesp_linalg::{Dense, column_squares, eliminate, invert_factor};
 use nalgebra::DMatrix;
 
-use crate::{Covariance, Form, Whitened, tolerance};
+use crate::tolerance::{self, is_exact};
+use crate::{Covariance, Form, Whitened};
 use spectrum::Spectrum;
 
 /// The relative error in the entries that a factorization amounts to, with room to spare.
@@ -57,8 +58,6 @@ impl Evaluation {
 /// How far the rounding of a design's own entries may move a subset's objective. Whitening keeps
 /// their last digit, which is only of use where it is right. The gradient in A is 2 W (WᵀW)⁻¹ Tᵀ.
 fn effect_of_entries(points: &DMatrix<f64>, whitened: &Whitened, subset: &[usize]) -> f64 {
-    // Whole numbers, halves and the like.
-    let is_exact = |a: f64| a.abs() < 2f64.powi(53) && (a * 1024.0).fract() == 0.0;
     let Form::Factor(white) = whitened.covariance.form() else { return 0.0 };
     if points.iter().all(|&a| is_exact(a)) {
         return 0.0;

@@ -1,17 +1,21 @@
 //! A prior P as rows of the design. With P = RᵀR, log det(P + Σ aaᵀ) is the objective of the subset
 //! together with the rows of R, so those are added as candidates that are forced in.
 
-use gmesp_common::{Covariance, Form};
+mod root;
+
+use gmesp_common::{Covariance, Form, Problem};
 use gmesp_formats::wording::counted;
-use gmesp_linalg::{PivotedCholesky, rounding_margin};
 use nalgebra::DMatrix;
 
 use crate::{Error, ErrorKind, Matrix, Term};
+use root::Root;
 
 /// A design with the rows of its prior below its own.
 pub(crate) struct Stacked {
     pub covariance: Covariance,
     pub prior_rows: usize,
+    /// For [`rounding`].
+    pub errors: Vec<f64>,
     /// The prior's own, and any about its fit to the design.
     pub warnings: Vec<String>,
 }
@@ -36,14 +40,9 @@ pub(crate) fn stack(design: &Matrix, prior: &Matrix, s: usize) -> Result<Stacked
     let (Form::Factor(points) | Form::Matrix(points)) = design.checked().form();
     let mut warnings: Vec<String> = prior.warnings().iter().map(|warning| prior.about(warning)).collect();
     let places = places(design, prior, &mut warnings);
-    // On a unit diagonal, so that the pivots do not depend on the columns' units.
-    let spreads: Vec<f64> = places.iter().map(|&l| information.variances()[l].sqrt()).collect();
-    let entry = |k: usize, l: usize| {
-        information.entry(places[k], places[l]) / (spreads[k] * spreads[l]).max(f64::MIN_POSITIVE)
-    };
-    let diagonal: Vec<f64> = spreads.iter().map(|&spread| f64::from(spread > 0.0)).collect();
-    let root = PivotedCholesky::factorize(&diagonal, r, information.slack().max(rounding_margin(r)), entry);
-    let (n, rank) = (points.nrows(), root.pivots.len());
+    let ordered = DMatrix::from_fn(r, r, |k, l| information.entry(places[l], places[k]));
+    let root = Root::new(&ordered, information.slack());
+    let (n, rank) = (points.nrows(), root.rows.len());
     if s + rank < r {
         warnings.push(format!(
             "the prior has rank {rank} and the design {r} columns, so a regular design takes {} or more",
@@ -58,8 +57,7 @@ pub(crate) fn stack(design: &Matrix, prior: &Matrix, s: usize) -> Result<Stacked
     let prior_rows = rank.max(r.saturating_sub(s));
     let stacked = DMatrix::from_fn(n + prior_rows, r, |i, l| match i.checked_sub(n) {
         None => points[(i, l)],
-        Some(row) if row < rank && !root.pivots[..row].contains(&l) => root.column(row)[l] * spreads[l],
-        Some(_) => 0.0,
+        Some(row) => root.rows.get(row).map_or(0.0, |row| row[l]),
     });
     let covariance = Covariance::from_factor(stacked).map_err(|error| Error::input(prior.about(error)))?;
     if covariance.rank() < r {
@@ -67,7 +65,23 @@ pub(crate) fn stack(design: &Matrix, prior: &Matrix, s: usize) -> Result<Stacked
         let cause = format!("{cause}; with the prior, the candidates still have rank {}", covariance.rank());
         return Err(Error::new(ErrorKind::Problem, design.about(cause)));
     }
-    Ok(Stacked { covariance, prior_rows, warnings })
+    let errors = ordered.diagonal().iter().map(|variance| root.error * variance).collect();
+    Ok(Stacked { covariance, prior_rows, errors, warnings })
+}
+
+/// How far the objective of a regular subset of the stacked problem may be off, where the prior's rows are
+/// right within a diagonal matrix of `errors`. Its gradient in P is the inverse of the information.
+pub(crate) fn rounding(problem: &Problem, subset: &[usize], errors: &[f64]) -> f64 {
+    let (covariance, r) = (problem.covariance(), problem.t());
+    let whitened = covariance.whitened(r);
+    let (Form::Factor(points) | Form::Matrix(points)) =
+        whitened.map_or(&**covariance, |whitened| &whitened.covariance).form();
+    let transform = whitened.map_or_else(|| DMatrix::identity(r, r), |whitened| whitened.transform.clone());
+    // With WᵀW = UᵀU for the whitened points, that inverse is GGᵀ with G = TU⁻¹.
+    let factor = points.select_rows(subset).qr().unpack_r();
+    factor.tr_solve_upper_triangular(&transform.transpose()).map_or(f64::INFINITY, |transposed| {
+        transposed.column_iter().zip(errors).map(|(row, error)| error * row.norm_squared()).sum()
+    })
 }
 
 /// For each of the design's columns, the prior's: by name where both have the same names, and otherwise in order.

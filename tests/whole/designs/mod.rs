@@ -3,6 +3,7 @@
 mod enumeration;
 mod factors;
 mod options;
+mod priors;
 mod sharing;
 mod textbook;
 
