@@ -25,8 +25,8 @@ pub struct Instance {
 
 pub(crate) struct Symmetry {
     graph: Graph,
-    /// Where several subsets are sought.
-    generators: Vec<Vec<usize>>,
+    /// Empty where one subset is sought. `None` where the search may not use the graph.
+    generators: Option<Vec<Vec<usize>>>,
 }
 
 impl Instance {
@@ -46,24 +46,26 @@ impl Instance {
 
     /// The problem's graph, where it may have symmetries that the search can use.
     pub fn graph(&self) -> Option<&Graph> {
-        self.symmetry().map(|symmetry| &symmetry.graph)
+        self.symmetry().filter(|symmetry| symmetry.generators.is_some()).map(|symmetry| &symmetry.graph)
     }
 
     /// Permutations that lead from any subset to all its mirror images. None where one subset is sought.
     pub fn generators(&self) -> &[Vec<usize>] {
         let symmetry = (self.strategy.best > 1).then(|| self.symmetry()).flatten();
-        symmetry.map_or(&[], |symmetry| &symmetry.generators)
+        symmetry.and_then(|symmetry| symmetry.generators.as_deref()).unwrap_or_default()
     }
 
     /// Where several subsets are sought, whoever finds one must know every mirror image that any thread
     /// passes over. Another process may round differently, and see another group.
     fn symmetry(&self) -> Option<&Symmetry> {
         let find = || {
-            let is_several = self.strategy.best > 1;
-            let graph = (self.is_alone || !is_several).then(|| Graph::new(&self.problem))??;
+            let graph = Graph::new(&self.problem)?;
             let root_mark = |i: usize| self.mark(i, self.problem.count_range(i).0 as u32);
-            let generators =
-                if is_several { generators(&graph, self.problem.n(), root_mark)? } else { Vec::new() };
+            let generators = match self.strategy.best {
+                1 => Some(Vec::new()),
+                _ if self.is_alone => generators(&graph, self.problem.n(), root_mark),
+                _ => None,
+            };
             Some(Symmetry { graph, generators })
         };
         self.symmetry.get_or_init(find).as_ref()
@@ -78,9 +80,11 @@ impl Instance {
     }
 
     /// What bounds must be raised by, for symmetries that hold only up to rounding. A search that
-    /// `is_over` after one job has used none unless it has made the graph.
+    /// `is_over` after one job has used none unless it has made the graph. One that may not use it needs
+    /// the margin too, as its checkpoint may be resumed by one that may.
     pub fn symmetry_margin(&self, is_over: bool) -> f64 {
-        if is_over && self.symmetry.get().is_none() { 0.0 } else { self.graph().map_or(0.0, Graph::margin) }
+        let is_unused = is_over && self.symmetry.get().is_none();
+        (!is_unused).then(|| self.symmetry()).flatten().map_or(0.0, |symmetry| symmetry.graph.margin())
     }
 
     /// The same problem, relaxed by other inequalities.

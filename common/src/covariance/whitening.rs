@@ -17,6 +17,10 @@ const MOST_PASSES: usize = 4;
 /// A pass that starts from a condition number below this is the last that is needed.
 const WELL_CONDITIONED: f64 = 1e4;
 
+/// The shift caps the condition number that a pass can see, and in a wide design the cap is low. So the
+/// last pass's shift must be below this share of the least eigenvalue too.
+const NEGLIGIBLE_SHIFT: f64 = 1e-3;
+
 /// Steps of iterative refinement for a dependent column's coefficients; each gains three digits or more.
 const REFINEMENTS: usize = 8;
 
@@ -71,7 +75,7 @@ fn whiten(factor: &DMatrix<f64>, basis: &[usize]) -> Option<Whitened> {
         // Always from A itself, as rounding the points in between would lose digits for good.
         drop(points);
         points = multiply_compensated(factor, &transform);
-        if condition < WELL_CONDITIONED * rank as f64 {
+        if condition < WELL_CONDITIONED * rank as f64 && margin * condition.powi(2) < NEGLIGIBLE_SHIFT {
             break;
         }
     }

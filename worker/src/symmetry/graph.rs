@@ -106,7 +106,8 @@ impl Graph {
         let keys: Vec<(i32, i32)> =
             tied.iter().zip(&sums).map(|(i, &sum)| (variance(i), sizes.of(sum))).collect();
         let places = alike(&Vec::from_iter(0..tied.len()), &keys);
-        (!places.is_empty()).then_some(())?;
+        // The hat matrix does not show whose rank the rounding of raw entries hides.
+        (!places.is_empty() && !problem.covariance().may_hide_rank(problem.t())).then_some(())?;
 
         let mut variables: Vec<usize> = places.iter().map(|&a| tied[a]).collect();
         let mut is_movable = vec![false; problem.n()];

@@ -1,5 +1,7 @@
 //! Symmetries are found where they are, never where they are not, and lose no subset.
 
+use std::sync::Arc;
+
 use fastrand::Rng;
 use gmesp_common::{BoundKind, Constraint, Covariance, Problem, Sense, Strategy, Subproblem};
 use nalgebra::DMatrix;
@@ -7,6 +9,7 @@ use nalgebra::DMatrix;
 use super::instances::{self, comparisons, factorial, gram, random};
 use super::searches::{assert_loses_nothing, job};
 use super::{Alone, assert_near, context, for_seeds, one_of, oracle};
+use crate::instance::Instance;
 use crate::symmetry::{Graph, stabilizer_orbits};
 
 fn design(points: DMatrix<f64>, s: usize) -> Problem {
@@ -174,4 +177,22 @@ fn a_factorial_is_proved_in_few_nodes() {
         .unwrap();
     assert!(report.open.is_empty());
     assert_near(report.improved.unwrap().value, 2.0 * 576f64.ln(), 1e-9);
+}
+
+#[test]
+fn a_search_that_may_not_use_symmetry_keeps_its_margin_for_one_that_resumes_it() {
+    let problem = Arc::new(design(factorial(3) * random(&mut Rng::with_seed(1), 4, 4), 5));
+    let [one, several] =
+        [1, 2].map(|best| Instance::new(problem.clone(), Strategy { best, ..Strategy::default() }, 1));
+    assert!(one.graph().is_some() && several.graph().is_none());
+    assert!(one.symmetry_margin(false) > 0.0 && several.symmetry_margin(false) == one.symmetry_margin(false));
+}
+
+#[test]
+fn none_is_used_where_rounding_could_hide_a_rank() {
+    let has_graph = |origin: f64| {
+        let cubic = DMatrix::from_fn(9, 4, |i, power| (origin + i as f64).powi(power as i32));
+        Graph::new(&design(cubic, 5)).is_some()
+    };
+    assert!(has_graph(10.0) && !has_graph(2000.0));
 }

@@ -55,6 +55,23 @@ fn a_repeated_column_in_raw_units_only_doubles_each_determinant() {
     }
 }
 
+/// The intercept is the sum of L dummies, which multiplies each determinant by L + 1.
+#[test]
+fn a_dependent_column_of_a_wide_design_in_raw_units_adds_its_constant() {
+    for (levels, powers) in [(20, 3), (200, 3), (250, 4)] {
+        let (n, mut rng) = (2 * levels + 40, fastrand::Rng::with_seed(1));
+        let years: Vec<f64> = (0..n).map(|_| rng.u32(2000..=2020).into()).collect();
+        let points = DMatrix::from_fn(n, powers + levels, |i, l| match l.checked_sub(powers) {
+            None => years[i].powi(l as i32),
+            Some(level) => f64::from(i % levels == level),
+        });
+        let [aliased, plain] = [points.clone(), points.remove_column(0)].map(|points| {
+            design(points, n, powers + levels - 1).incumbent(&Vec::from_iter(0..n)).unwrap().value
+        });
+        assert_near(aliased, plain + (levels as f64 + 1.0).ln(), 1e-8);
+    }
+}
+
 #[test]
 fn fewer_eigenvalues_than_the_rank_are_proved_in_raw_units() {
     for (first, step, width) in UNITS {
