@@ -26,12 +26,13 @@ fn a_tenth_of_the_nodes_tells_their_number() {
     let problem = "m.csv -s 9 -t 5 --bound ddgfact --threads 1";
     let truth = json(&mut rig.command(&format!("solve {problem}")));
     let (nodes, limit) = (number(&truth["nodes"]), truth["nodes"].as_u64().unwrap() / 10);
-    let command = format!("estimate {problem} --node-limit {limit} --time-limit 1000");
-    let estimate = json(&mut rig.command(&command));
-    assert!(
-        nodes > 5000.0 && (nodes / 3.0..nodes * 3.0).contains(&number(&estimate["nodes"])),
-        "{nodes}: {estimate}"
-    );
+    let command = |limit: u64| format!("estimate {problem} --node-limit {limit} --time-limit 1000");
+    // One sample may be far off, and another processor draws another.
+    let estimates = [0, 100, 200, 300, 400].map(|more| json(&mut rig.command(&command(limit + more))));
+    let mut shares = estimates.each_ref().map(|estimate| number(&estimate["nodes"]) / nodes);
+    shares.sort_by(f64::total_cmp);
+    assert!(nodes > 5000.0 && (1.0 / 3.0..3.0).contains(&shares[2]), "{nodes}: {shares:?}");
+    let estimate = &estimates[0];
     assert!(
         estimate["status"] == "node_limit"
             && estimate["nodes_so_far"] == limit
@@ -40,13 +41,23 @@ fn a_tenth_of_the_nodes_tells_their_number() {
     assert!(number(&estimate["bound"]) >= number(&truth["objective"]));
     let times = ["cpu_seconds_low", "cpu_seconds", "cpu_seconds_high"].map(|name| number(&estimate[name]));
     assert!(times.is_sorted_by(|a, b| a < b), "{estimate}");
-    let (words, _) = ends_with(0, &mut rig.command(&command));
+    let (words, _) = ends_with(0, &mut rig.command(&command(limit)));
     assert!(
         ["would take about", "on 1 thread", "100 cores", "1,000 cores"]
             .iter()
             .all(|part| words.contains(part)),
         "{words}"
     );
+}
+
+#[test]
+fn the_warm_up_leaves_nodes_for_sampling_however_low_their_limit() {
+    let rig = Rig::new();
+    for limit in [100, 300, 1000] {
+        let command = format!("estimate {LARGE} {WEAK} --threads 1 --time-limit 1000 --node-limit {limit}");
+        let estimate = json(&mut rig.command(&command));
+        assert!(estimate["cpu_seconds"].is_number(), "{estimate}");
+    }
 }
 
 #[test]

@@ -139,7 +139,8 @@ impl Search {
             time = time.min(self.settings.checkpoint_every.max(SHORTEST_CUT));
         }
         let unreserved = self.unreserved_nodes();
-        let fair_share = unreserved.div_ceil(self.roster.threads as u64).saturating_mul(threads as u64);
+        let shared = self.warm_up_nodes_left().filter(|&left| left > 0).unwrap_or(unreserved);
+        let fair_share = shared.div_ceil(self.roster.threads as u64).saturating_mul(threads as u64);
         Budget { nodes: nodes.min(fair_share).min(unreserved), time }
     }
 

@@ -58,14 +58,19 @@ impl Search {
         self.settings.is_estimating.then(|| self.settings.time_limit.unwrap_or_default().mul_f64(WARM_UP))
     }
 
+    /// The nodes that such a run may still search before it turns, where it has a node limit.
+    pub(super) fn warm_up_nodes_left(&self) -> Option<u64> {
+        let limit = self.settings.node_limit.filter(|_| self.settings.is_estimating)?;
+        Some(((WARM_UP * limit as f64).ceil() as u64).saturating_sub(self.nodes_of_this_run()))
+    }
+
     /// Where nodes are slow, a run that is only to estimate still makes some probes.
     pub(super) fn longest_probe(&self) -> Duration {
         self.warm_up().map_or(Duration::MAX, |time| time / 10)
     }
 
     pub(super) fn is_only_sampling(&self, now: Duration) -> bool {
-        let is_warm = |limit: u64| self.spent().nodes >= WARM_UP * limit as f64;
-        self.warm_up().is_some_and(|end| now >= end || self.settings.node_limit.is_some_and(is_warm))
+        self.warm_up().is_some_and(|end| now >= end) || self.warm_up_nodes_left() == Some(0)
     }
 
     pub(super) fn begin_round_if_due(&mut self, now: Duration) {
