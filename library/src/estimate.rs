@@ -16,7 +16,7 @@ const OUT_OF_REACH: f64 = 30.0 * 86_400.0 * 1000.0;
 const WIDE: f64 = 100.0;
 
 /// However many cores there are, about so many nodes for each doubling of them come one after another,
-/// at the start of a search and at its end. The simulator shows as much.
+/// at the start of a search and at its end. It is a rough figure from simulations, not a fit.
 const SERIAL_NODES: f64 = 50.0;
 
 /// An estimate of a time, with its likely range. It may be far longer than a `Duration` can hold.
@@ -99,7 +99,8 @@ impl Solver {
     ) -> Result<Estimate, Error> {
         let mut solver = self.clone();
         solver.settings.is_estimating = true;
-        solver.settings.time_limit.get_or_insert(DEFAULT_TIME);
+        // Loading counts against a limit of the user's, but not against the default.
+        solver.settings.time_limit.get_or_insert(self.start().elapsed() + DEFAULT_TIME);
         solver.solve_watched(problem, watcher).map(Estimate::from)
     }
 }

@@ -47,7 +47,7 @@ impl Solver {
         if let Some(n) = stopped.n().filter(|&n| s == 0 || s > n) {
             return Err(Error::problem(ProblemError::SizeOutOfRange { s, n }));
         }
-        if let Some(t) = t.filter(|&t| t == 0 || t > s) {
+        if let Some(t) = t.filter(|&t| t == 0 || (t > s && !stopped.may_have_prior)) {
             return Err(Error::problem(ProblemError::CountOutOfRange { t, s }));
         }
         let bound = stopped.bound(s, t);

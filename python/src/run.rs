@@ -129,7 +129,10 @@ impl Run {
             stopped = stopped.with_nothing_known();
         }
         let outcome = self.solver.stopped_outcome(&stopped, s, t).map_err(Fault::from)?;
-        let (py, shape) = (options.py(), (stopped.n(), s, t));
+        // A design's default t is its rank, which is not known yet.
+        let is_design =
+            matches!(Options(options).get::<String>("input")?.as_deref(), Some("design" | "factors"));
+        let (py, shape) = (options.py(), (stopped.n(), s, t.or((!is_design).then_some(s))));
         self.take_listener().into_iter().for_each(|listener| py.detach(|| listener.close(outcome.status())));
         match is_estimate {
             true => results::estimate(py, &Estimate::from(outcome), shape).map(Some),

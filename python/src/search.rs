@@ -1,7 +1,6 @@
 //! `solve` and `estimate`.
 
 use std::path::PathBuf;
-use std::time::Instant;
 
 use gmesp::cli::{self, ResultFiles};
 use gmesp::{Estimate, Outcome};
@@ -31,11 +30,7 @@ pub fn run<'py>(
     let (paths, lists_alternatives) =
         ([options.get("output")?, options.get("plot")?], options.0.contains("best")?);
     let (address_file, linger) = (options.get::<PathBuf>("address_file")?, options.time("linger")?);
-    let mut solver = run.solver.clone();
-    if is_estimate && !options.0.contains("time_limit")? {
-        // Loading does not count against the default.
-        solver = solver.started_at(Instant::now());
-    }
+    let solver = run.solver.clone();
     let work = move |tell: &dyn Fn(Event)| {
         let problem = posing.problem(s, t)?;
         let (shape, mut files) =

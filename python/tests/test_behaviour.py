@@ -12,6 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import gmesp
+import jupyter_client
 import nbclient
 import nbformat
 import numpy as np
@@ -69,7 +70,12 @@ def test_ctrl_c_and_the_time_limit_end_the_loading():
     for function in [gmesp.solve, gmesp.bound, gmesp.estimate]:
         with pytest.warns(gmesp.GmespWarning):
             result = function("pipe.csv", s=2, time_limit=0)
-        assert (result.subset, result.bound) == ([], None) and "stopped" in result.warnings[0]
+        assert (result.subset, result.bound, result.t) == ([], None, 2) and "stopped" in result.warnings[0]
+    with pytest.warns(gmesp.GmespWarning):
+        result = gmesp.solve("pipe.csv", s=1, t=2, input="design", prior=np.eye(2), time_limit=0)
+    assert (result.status, result.t) == ("time_limit", 2)
+    with pytest.raises(ValueError, match="t = 2"):
+        gmesp.solve("pipe.csv", s=1, t=2, time_limit=0)
 
 
 def test_a_callback_sees_each_better_subset_on_the_callers_thread_and_may_raise(endless):
@@ -117,6 +123,28 @@ def test_progress_in_a_notebook_is_one_output_that_is_updated():
     (progress,), (result,) = (cell.outputs for cell in notebook.cells)
     assert progress.output_type == "display_data" and progress.data["text/plain"].endswith("optimal")
     assert result.data["text/plain"].startswith("Result: optimal")
+
+
+def test_a_notebooks_stop_button_keeps_the_best_subset():
+    search = """
+import gmesp, numpy as np
+points = np.random.default_rng(0).normal(size=(82, 80))
+def watch(progress):
+    if progress.subset:
+        print("found", flush=True)
+gmesp.solve(points, s=40, t=30, input="samples", bound="spectral", callback=watch)
+"""
+    with jupyter_client.run_kernel(startup_timeout=PATIENCE) as client:
+        pressed = []
+
+        def press_stop(message):
+            if message["msg_type"] == "stream" and not pressed:
+                pressed.append(client.parent.interrupt_kernel())
+
+        reply = client.execute_interactive(search, output_hook=press_stop, timeout=PATIENCE, stop_on_error=False)
+        assert reply["content"]["ename"] == "KeyboardInterrupt"
+        reply = client.execute_interactive("assert len(gmesp.last_result().subset) == 40", timeout=PATIENCE)
+        assert reply["content"]["status"] == "ok"
 
 
 def test_worker_processes_start_wherever_the_caller_is():

@@ -1,7 +1,6 @@
 //! `gmesp estimate`.
 
 use std::process::ExitCode;
-use std::time::Instant;
 
 use gmesp::{Estimate, Seconds, Solver, Status};
 use serde_json::{Value, json};
@@ -43,9 +42,6 @@ pub fn run(args: Args, context: &Context) -> Result<ExitCode, Failure> {
         Loaded::Problem(problem) => {
             warnings.show(&problem.warnings());
             let mut progress = Progress::new(&context.logging);
-            // With no limit of the user's, loading does not count against the default.
-            let solver =
-                given(solver, args.search.time_limit.is_none().then(Instant::now), Solver::started_at);
             let estimate = solver.estimate_watched(&problem, |moment| progress.show(moment, false))?;
             (estimate, Shape::from(&problem), Some(problem.matrix().clone()))
         }

@@ -123,8 +123,7 @@ impl ProblemArgs {
                 if self.design.has_replicates() || self.design.prior.is_some() {
                     stopped = stopped.with_nothing_known();
                 }
-                let outcome =
-                    solver.stopped_outcome(&stopped, s, t.filter(|_| self.design.prior.is_none()))?;
+                let outcome = solver.stopped_outcome(&stopped, s, t)?;
                 // A design's default t is its rank, which is not known yet.
                 let t = t.or((!matches!(self.input, InputName::Design | InputName::Factors)).then_some(s));
                 Ok(Loaded::Stopped(outcome.into(), Shape { n: stopped.n(), s, t }))

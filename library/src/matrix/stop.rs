@@ -41,6 +41,8 @@ const BOUND_MARGIN: f64 = 1e-6;
 pub struct Stopped {
     pub(super) status: Status,
     pub(super) known: Arc<Known>,
+    /// With a prior, t may exceed s.
+    pub(crate) may_have_prior: bool,
 }
 
 /// What a reading has found so far.
@@ -67,7 +69,7 @@ impl Stopped {
     /// The same stop, for a problem with a prior or replicates, of which the matrix alone tells nothing.
     #[must_use]
     pub fn with_nothing_known(&self) -> Self {
-        Self { status: self.status, known: Arc::default() }
+        Self { status: self.status, known: Arc::default(), may_have_prior: true }
     }
 
     /// A finite bound on the objective of any s variables, should the matrix prove sound. With no
@@ -131,7 +133,7 @@ impl Limits {
             }
             if let Some(status) = self.reason_to_stop().filter(|_| started.elapsed() >= GRACE) {
                 abandoned.store(true, Ordering::Relaxed);
-                return Err(Error::stop(Stopped { status, known }));
+                return Err(Error::stop(Stopped { status, known, may_have_prior: false }));
             }
         }
     }

@@ -65,7 +65,7 @@ fn the_bound_of_a_stop_holds_for_the_finished_matrix() {
             let options = Options { input, ..Options::default() };
             let matrix = recipe.load(Source::Memory(numbers), &options, Log::default(), &known).unwrap();
             assert_eq!(matrix.warnings().len(), usize::from(input == Input::Covariance), "it is repaired");
-            let stopped = Stopped { status: Status::TimeLimit, known: known.into() };
+            let stopped = Stopped { status: Status::TimeLimit, known: known.into(), may_have_prior: false };
             for (s, t) in [(1, 1), (2, 2), (4, 1), (4, 2)] {
                 assert!(
                     stopped.bound(s, Some(t)).unwrap() >= optimum(&matrix, s, t),
