@@ -1,6 +1,11 @@
 //! One column of a table of candidate runs.
 
+use std::collections::HashMap;
 use std::fmt::{self, Display};
+
+use unicode_normalization::UnicodeNormalization;
+
+use super::wording::quote;
 
 /// One factor of an experiment: its name, and its level in each candidate run.
 #[derive(Clone, Debug, PartialEq)]
@@ -120,6 +125,19 @@ pub fn category_places(factor: &Factor) -> Option<&[u32]> {
         Values::Quantities(_) => None,
         Values::Codes(_, places) | Values::Words(_, places) => Some(places),
     }
+}
+
+/// A warning, where two of a factor's levels look like one word that was typed in two ways.
+pub fn doubt_of_spelling(factor: &Factor) -> Option<String> {
+    let Values::Words(levels, _) = &factor.values else { return None };
+    let plain = |level: &str| {
+        let letters: String = level.nfkc().filter(|letter| !letter.is_whitespace()).collect();
+        letters.trim_end_matches(['.', ',', ';']).to_lowercase()
+    };
+    let mut seen = HashMap::new();
+    let (one, other) = levels.iter().find_map(|level| Some((seen.insert(plain(level), level)?, level)))?;
+    let (name, one, other) = (quote(&factor.name), quote(one), quote(other));
+    Some(format!("factor {name} has the levels {one} and {other}, which count as two"))
 }
 
 /// The factor in its first `count` candidates alone.

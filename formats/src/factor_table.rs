@@ -1,6 +1,5 @@
 //! A table whose rows are candidate runs and whose columns are factors, of numbers or of words.
 
-use std::collections::HashMap;
 use std::path::Path;
 
 use nalgebra::DMatrix;
@@ -237,18 +236,5 @@ fn read_factor(rows: &[Row], j: usize, (name, is_stated): (&str, bool), log: &mu
         };
         refuse!("{fault}: correct it or, if it is a category, name {} in {option}", quote(name));
     }
-    let factor = Factor::categorical(name, column().map(Cell::text));
-    let mut spellings = HashMap::new();
-    for level in factor.categories().into_iter().flatten().map(|level| level.to_string()) {
-        if let Some(other) = spellings.insert(level.to_lowercase().replace(' ', ""), level.clone()) {
-            log.warn(format!(
-                "factor {} has the levels {} and {}, which count as two",
-                quote(name),
-                quote(&other),
-                quote(&level)
-            ));
-            break;
-        }
-    }
-    Ok(factor)
+    Ok(Factor::categorical(name, column().map(Cell::text)))
 }

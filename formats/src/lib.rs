@@ -65,7 +65,7 @@ pub use advice::{Advice, Spelling};
 pub use arrays::from_row_major;
 pub use constraint::{Comparison, Constraint, constraints};
 pub use error::{Fallible, Fault};
-pub use factor::{Factor, Level, category_places, leading_levels};
+pub use factor::{Factor, Level, category_places, doubt_of_spelling, leading_levels};
 pub use factor_table::FactorTable;
 pub use log::Log;
 pub use options::{Decimal, Dialect, Header, Input, Model, Options, Separator, Triangle};

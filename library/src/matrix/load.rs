@@ -6,7 +6,7 @@ use std::sync::Arc;
 use gmesp_common::{Covariance, ProblemError};
 use gmesp_formats::{
     Advice, Factor, FactorTable, Fallible, Fault, Input, Log, Model, Options, Spelling, Table, Variables,
-    leading_levels, refuse,
+    doubt_of_spelling, leading_levels, refuse,
 };
 use nalgebra::DMatrix;
 
@@ -151,6 +151,7 @@ impl Recipe {
         if variables.kept() < variables.total() {
             factors = factors.iter().map(|factor| leading_levels(factor, variables.kept())).collect();
         }
+        factors.iter().filter_map(doubt_of_spelling).for_each(|doubt| log.warn(doubt));
         known.n.get_or_init(|| variables.kept());
         let (points, mut terms) =
             model::design(factors, self.model.unwrap_or_default(), self.has_intercept, &log)?;

@@ -131,3 +131,25 @@ fn a_faulty_table_is_refused_with_its_place() {
         assert!(message.contains(words), "{table}: {message}");
     }
 }
+
+#[test]
+fn a_level_that_is_typed_in_two_ways_is_warned_of_in_a_file_and_in_memory() {
+    let rig = rig();
+    for (one, other, are_alike) in [
+        ("rye", "Rye", true),
+        ("whole meal", "wholemeal", true),
+        ("rye", "rye.", true),
+        ("rye", "ｒｙｅ", true),
+        ("bl\u{e9}", "ble\u{301}", true),
+        ("A+", "A-", false),
+        ("v1.5", "v15", false),
+    ] {
+        let levels = [one, "oat", other, "oat"];
+        rig.write("plan.csv", format!("heat,flour\n1,{one}\n1,oat\n2,{other}\n2,oat\n"));
+        let of_file = json(&mut rig.command("solve plan.csv --input factors -s 4"))["warnings"].to_string();
+        let in_memory = gmesp::Reader::new().factors([gmesp::Factor::categorical("flour", levels)]).unwrap();
+        for warnings in [of_file, in_memory.warnings().concat()] {
+            assert_eq!(warnings.contains("count as two"), are_alike, "{other}: {warnings}");
+        }
+    }
+}
