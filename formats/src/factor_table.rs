@@ -205,7 +205,7 @@ fn holds_labels(rows: &[Row], title: Option<&str>, log: &Log) -> Fallible<bool> 
 }
 
 /// Column j: a quantity if it holds numbers alone, and categories if it holds none or `is_stated` to.
-fn read_factor(rows: &[Row], j: usize, (name, is_stated): (&str, bool), log: &mut Log) -> Fallible<Factor> {
+fn read_factor(rows: &[Row], j: usize, (name, is_stated): (&str, bool), log: &Log) -> Fallible<Factor> {
     let is_number = |cell: Cell| cell.kind == Kind::Number && number::truth(cell.text()).is_none();
     // These are as common among levels as among the spellings of a missing value.
     let is_word =

@@ -8,7 +8,7 @@ use gmesp_linalg::{PivotedCholesky, rounding_margin};
 use nalgebra::DMatrix;
 use twofloat::TwoFloat;
 
-/// Up to this order, twice the digits take a tenth of a second at most.
+/// Twice the digits have no vector kernel and cannot be interrupted, so they serve only up to this order.
 const EXTENDED_ORDER: usize = 200;
 
 /// With them, a pivot counts down to where its row would not count towards a design's rank.
@@ -49,7 +49,7 @@ impl Root {
         }
     }
 
-    /// The same pivoted Cholesky factorization, in pairs of doubles.
+    /// The same factorization in pairs of doubles, which [`PivotedCholesky`] cannot hold.
     fn extended(prior: &DMatrix<f64>) -> Self {
         let (r, mut rest, mut rows) = (prior.nrows(), prior.map(TwoFloat::from), Vec::new());
         let mut left: Vec<usize> = (0..r).filter(|&l| prior[(l, l)] > 0.0).collect();

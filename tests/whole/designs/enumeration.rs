@@ -24,7 +24,7 @@ fn candidates(rng: &mut Rng, may_be_factors: bool) -> (Matrix, DMatrix<f64>) {
     (Matrix::design(&rows(&points)).unwrap(), points)
 }
 
-fn rows(matrix: &DMatrix<f64>) -> Vec<Vec<f64>> {
+pub(super) fn rows(matrix: &DMatrix<f64>) -> Vec<Vec<f64>> {
     matrix.row_iter().map(|row| row.iter().copied().collect()).collect()
 }
 

@@ -3,12 +3,10 @@
 use gmesp::{Matrix, Outcome, Problem, Solver, Status};
 use nalgebra::DMatrix;
 
+use super::enumeration::rows;
+
 fn points(levels: &[f64], degree: usize) -> DMatrix<f64> {
     DMatrix::from_fn(levels.len(), degree + 1, |i, power| levels[i].powi(power as i32))
-}
-
-fn rows(matrix: &DMatrix<f64>) -> Vec<Vec<f64>> {
-    matrix.row_iter().map(|row| row.iter().copied().collect()).collect()
 }
 
 /// Adds s of the `levels` to the runs that were `made`, for a polynomial in the level plus `origin`.
